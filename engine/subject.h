@@ -1,0 +1,53 @@
+/* A workload as the parent knows it. The parent never loads a user's code: children do. */
+#ifndef ENGINE_SUBJECT_H
+#define ENGINE_SUBJECT_H
+
+#include "record/problem.h"
+#include "record/trial.h"
+
+struct reusectl_workload;
+
+struct subject {
+    char name[NAME_SIZE];
+    char summary[TEXT_SIZE];
+    char build[NAME_SIZE];
+    char path[PATH_SIZE]; /* absolute; empty for a built-in */
+    char descriptors[NAME_SIZE];
+    char nodes[NAME_SIZE];
+    bool uses_k;
+    bool uses_updates;
+    bool has_width;  /* false for a control that reclaims its descriptors */
+    bool has_probes; /* without them only the native schedule can run it */
+    bool can_simulate;
+    bool can_skip_ahead;
+    uint32_t step;
+    uint64_t min_size;
+    uint64_t max_size;
+    uint64_t default_size;
+    uint64_t bytes_per_element;
+
+    /* The engine's own. */
+    const struct reusectl_workload *plain;
+    const struct reusectl_workload *probed;
+    uint64_t file_stamp;
+};
+
+/* The two builds of one source: without probe points and with them. */
+void subject_from_builds(struct subject *subject, const struct reusectl_workload *plain,
+                         const struct reusectl_workload *probed);
+
+/* Hashes a shared object, and loads and tries it in a child. */
+bool subject_from_object(struct subject *subject, const char *path, struct problem *problem);
+
+/*
+ * Starts an experiment on a subject, with the defaults of that schedule for threads, length, size,
+ * k and updates. The caller overrides what the user gave, then calls experiment_check().
+ */
+void experiment_init(struct experiment *experiment, const struct subject *subject,
+                     enum schedule schedule);
+
+/* Refuses what cannot run (k above the size, too little memory, ...), naming the flag. */
+bool experiment_check(const struct experiment *experiment, const struct subject *subject,
+                      struct problem *problem);
+
+#endif

@@ -1,0 +1,21 @@
+/* The built-in workloads. */
+#ifndef WORKLOADS_REGISTRY_H
+#define WORKLOADS_REGISTRY_H
+
+#include <stddef.h>
+
+struct reusectl_workload;
+
+/* One source, compiled without probe points and with them. */
+struct builtin {
+    const struct reusectl_workload *plain;
+    const struct reusectl_workload *probed;
+};
+
+/* NULL past the last. Of several rows with one name, the first is the default flavour. */
+const struct builtin *builtin_at(size_t index);
+
+/* Ignores letter case. A flavour that is NULL or empty matches any. NULL if there is none. */
+const struct builtin *builtin_find(const char *name, const char *descriptors, const char *nodes);
+
+#endif
