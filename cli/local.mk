@@ -1,0 +1,1 @@
+reusectl_SOURCES += cli/main.c

@@ -1,0 +1,1 @@
+# The installed library, its examples and its tests.
