@@ -1,1 +1,22 @@
-libcore_a_SOURCES +=
+libcore_a_SOURCES += \
+	record/summary.c record/summary.h \
+	report/analysis.c report/analysis.h \
+	report/chart.c report/chart.h \
+	report/csv.c \
+	report/document.c \
+	report/escape.c report/escape.h \
+	report/figure.c report/figure.h \
+	report/fit.c report/fit.h \
+	report/human.c report/human.h \
+	report/json.c report/json.h \
+	report/near_miss.c report/near_miss.h \
+	report/page.c report/page.h \
+	report/planner.c report/planner.h \
+	report/prose.c \
+	report/report.h \
+	report/section_census.c \
+	report/section_curve.c \
+	report/section_evidence.c \
+	report/section_history.c \
+	report/section_plot.c \
+	report/sections.h

@@ -1,0 +1,160 @@
+#include "report/analysis.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <string.h>
+
+struct analysis analyse(const struct summary *summary)
+{
+    const struct experiment *const experiment = &summary->experiment;
+    const bool simulated = experiment->schedule == SCHEDULE_SIM;
+    const bool counted = summary->census && summary->census->trials > 0;
+
+    return (struct analysis){
+        .summary = summary,
+        .census = counted ? summary->census : NULL,
+        .total = summary_total(summary),
+        .fit = sigmoid_fit(summary->widths),
+        .harm = counted ? harm_estimate(summary) : (struct harm){.share = NAN},
+        .simulated = simulated,
+        .trial_length =
+            simulated ? (double)experiment->operations : (double)experiment->duration_ns / 1e9,
+    };
+}
+
+double predicted_hazard(const struct analysis *analysis, uint32_t bits)
+{
+    return analysis->census ? analysis->harm.share * census_false_matches(analysis->census, bits)
+                            : NAN;
+}
+
+struct estimate estimate_at(const struct analysis *analysis, uint32_t bits)
+{
+    const struct sigmoid *const fit = &analysis->fit;
+    const struct cautious_bound bound = cautious_bound(analysis->summary->widths, bits);
+    const double length = analysis->trial_length;
+
+    return (struct estimate){
+        .sigmoid = length / sigmoid_hazard(fit, bits, 0),
+        .sigmoid_interval = {length / sigmoid_hazard(fit, bits, Z_95),
+                             length / sigmoid_hazard(fit, bits, -Z_95)},
+        .cautious = length / bound.hazard,
+        .cautious_from_bits = bound.from_bits,
+        .census_bound =
+            analysis->census ? length / census_false_matches(analysis->census, bits) : NAN,
+        .census_prediction = length / predicted_hazard(analysis, bits),
+        .extrapolated = bits < fit->narrowest || bits > fit->widest_failure,
+    };
+}
+
+struct human human_length(const struct analysis *analysis, double length)
+{
+    if (!analysis->simulated || isnan(length))
+        return human_seconds(length);
+
+    struct human result;
+
+    snprintf(result.text, sizeof result.text, "%.40s ops", human_number(length).text);
+    return result;
+}
+
+struct advice advise(const struct analysis *analysis, double target_seconds)
+{
+    const struct census *const census = analysis->census;
+    /* A simulated trial has no length in seconds but the time that it took. */
+    const double trial_seconds = analysis->simulated
+                                     ? (double)census->elapsed_ns / 1e9 / (double)census->trials
+                                     : analysis->trial_length;
+    const double hazard = trial_seconds / target_seconds;
+
+    return (struct advice){
+        .by_bound = least_width(census, census_false_matches, hazard),
+        .by_prediction = least_width(census, census_false_matches, hazard / analysis->harm.share),
+        .at_worst = least_width(census, census_false_matches_at_worst, hazard),
+    };
+}
+
+bool was_tried(const struct tally *tally)
+{
+    return tally_trials(tally) > 0 || tally->outcomes[OUTCOME_ERROR] > 0;
+}
+
+bool is_estimated(const struct report *report, uint32_t bits)
+{
+    if (report->at == 0)
+        return bits == 16 || bits == 24 || bits == 32 || bits == 48;
+    return report->at >> bits & 1;
+}
+
+bool has_parameters(const struct summary *summary)
+{
+    return summary->experiment.threads > 0;
+}
+
+void phrase_add(struct phrase *phrase, const char *format, ...)
+{
+    const size_t used = strlen(phrase->text);
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(phrase->text + used, sizeof phrase->text - used, format, arguments);
+    va_end(arguments);
+}
+
+struct phrase describe_briefly(const struct summary *summary)
+{
+    const struct experiment *const experiment = &summary->experiment;
+    struct phrase phrase = {{0}};
+
+    phrase_add(&phrase, "%s", experiment->workload);
+    if (has_parameters(summary))
+        phrase_add(&phrase, ", %s, %u thread%s", schedule_name(experiment->schedule),
+                   experiment->threads, plural(experiment->threads));
+    return phrase;
+}
+
+struct phrase describe_parameters(const struct summary *summary)
+{
+    const struct experiment *const experiment = &summary->experiment;
+    struct phrase phrase = {{0}};
+
+    if (experiment->schedule == SCHEDULE_SIM)
+        phrase_add(&phrase, "Trials of %s operations", human_count(experiment->operations).text);
+    else
+        phrase_add(&phrase, "Trials of %s",
+                   human_seconds((double)experiment->duration_ns / 1e9).text);
+    if (!has_parameters(summary))
+        return phrase;
+    if (experiment->size > 0)
+        phrase_add(&phrase, ", size %s", human_count(experiment->size).text);
+    else
+        phrase_add(&phrase, ", size drawn for each");
+    if (experiment->k > 0)
+        phrase_add(&phrase, ", k = %u", experiment->k);
+    if (experiment->updates >= 0)
+        phrase_add(&phrase, ", %d%% updates", experiment->updates);
+    if (*experiment->descriptors)
+        phrase_add(&phrase, ", descriptors: %s", experiment->descriptors);
+    if (*experiment->nodes)
+        phrase_add(&phrase, ", nodes: %s", experiment->nodes);
+    phrase_add(&phrase, ", build %s, method %u", experiment->build, experiment->method);
+    return phrase;
+}
+
+struct phrase describe_host(const struct summary *summary)
+{
+    const struct host *const host = &summary->host;
+    struct phrase phrase = {{0}};
+
+    if (summary->host_count == 0)
+        return phrase;
+    phrase_add(&phrase, "On %s", host->name);
+    if (summary->host_count > 1)
+        phrase_add(&phrase, " and %u more host%s", summary->host_count - 1,
+                   plural(summary->host_count - 1));
+    if (summary->unlike_hosts)
+        phrase_add(&phrase, " (unlike machines pooled; the first is shown)");
+    phrase_add(&phrase, ": %s, %u core%s, %s, NUMA %s, %s, reusectl %s", host->cpu, host->cores,
+               plural(host->cores), host->kernel, host->numa, host->allocator, host->program);
+    return phrase;
+}

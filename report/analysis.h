@@ -1,0 +1,65 @@
+/* What every format says about one experiment, worked out once. */
+#ifndef REPORT_ANALYSIS_H
+#define REPORT_ANALYSIS_H
+
+#include "report/fit.h"
+#include "report/human.h"
+#include "report/near_miss.h"
+#include "report/report.h"
+
+struct analysis {
+    const struct summary *summary;
+    const struct census *census; /* NULL unless it has trials */
+    struct tally total;
+    struct sigmoid fit;
+    struct harm harm;
+    bool simulated;
+    double trial_length; /* in seconds, or in operations if simulated; so are all the times below */
+};
+
+/* Expected times until an error. NaN where there is none. */
+struct estimate {
+    double sigmoid;
+    struct interval sigmoid_interval;
+    double cautious;
+    uint32_t cautious_from_bits;
+    double census_bound;
+    double census_prediction;
+    bool extrapolated; /* the width lies outside those that were seen to fail */
+};
+
+struct analysis analyse(const struct summary *summary);
+struct estimate estimate_at(const struct analysis *analysis, uint32_t bits);
+/* Per trial, from the census and the share that does harm. */
+double predicted_hazard(const struct analysis *analysis, uint32_t bits);
+/* "4.6 hours", or "17 million ops". */
+struct human human_length(const struct analysis *analysis, double length);
+
+/* The least widths that meet a target; 0 where none up to MAX_BITS does, or nothing can tell. */
+struct advice {
+    uint32_t by_bound;
+    uint32_t by_prediction;
+    uint32_t at_worst;
+};
+
+struct advice advise(const struct analysis *analysis, double target_seconds);
+
+/* It has trials or errors. */
+bool was_tried(const struct tally *tally);
+bool is_estimated(const struct report *report, uint32_t bits);
+/* False for a counts file, of which only the trial's length is known. */
+bool has_parameters(const struct summary *summary);
+
+struct phrase {
+    char text[1024];
+};
+
+/* These hold users' text, not yet escaped. */
+struct phrase describe_briefly(const struct summary *summary);
+struct phrase describe_parameters(const struct summary *summary);
+struct phrase describe_host(const struct summary *summary);
+/* Appends as much as fits. */
+void phrase_add(struct phrase *phrase, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+#endif
