@@ -1,1 +1,14 @@
-reusectl_SOURCES += cli/main.c
+reusectl_SOURCES += \
+	cli/arguments.c cli/arguments.h \
+	cli/command.c cli/command.h \
+	cli/describe.c cli/describe.h \
+	cli/flags.c cli/flags.h \
+	cli/help.c cli/help.h \
+	cli/list.c \
+	cli/main.c \
+	cli/output.c cli/output.h \
+	cli/progress.c cli/progress.h \
+	cli/targets.c cli/targets.h \
+	cli/terminal.c cli/terminal.h \
+	cli/values.c cli/values.h
+AM_CPPFLAGS += -DDOCUMENTATION_FOLDER='"$(manualdir)"'

@@ -1,0 +1,265 @@
+#include "cli/targets.h"
+
+#include "cli/describe.h"
+#include "workloads/registry.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+bool names_shared_object(const char *name)
+{
+    const char *const extension = strrchr(name, '.');
+
+    return strchr(name, '/') != NULL || (extension != NULL && strcmp(extension, ".so") == 0);
+}
+
+static bool refuse_unknown(const char *name, struct problem *problem)
+{
+    struct phrase names = {""};
+    const struct builtin *builtin;
+
+    for (size_t index = 0; (builtin = builtin_at(index)) != NULL; index++) {
+        struct subject subject;
+
+        subject_from_builds(&subject, builtin->plain, builtin->probed);
+        if (builtin_find(subject.name, NULL, NULL) == builtin)
+            phrase_add(&names, "%s, ", subject.name);
+    }
+    return problem_set(problem, EX_USAGE,
+                       "--workload takes %sor the path of a shared object, not '%.200s'",
+                       names.text, name);
+}
+
+bool subject_by_name(struct subject *subject, const char *name, struct problem *problem)
+{
+    if (names_shared_object(name))
+        return subject_from_object(subject, name, problem);
+
+    const struct builtin *const builtin = builtin_find(name, NULL, NULL);
+
+    if (builtin == NULL)
+        return refuse_unknown(name, problem);
+    subject_from_builds(subject, builtin->plain, builtin->probed);
+    return true;
+}
+
+bool subject_of_experiment(struct subject *subject, const struct experiment *experiment,
+                           const char *object, struct problem *problem)
+{
+    if (object == NULL && experiment->path[0] == '\0') {
+        const struct builtin *const builtin =
+            builtin_find(experiment->workload, experiment->descriptors, experiment->nodes);
+
+        if (builtin == NULL)
+            return problem_set(problem, EX_DATAERR,
+                               "this version of reusectl has no workload '%s' of that kind",
+                               experiment->workload);
+        subject_from_builds(subject, builtin->plain, builtin->probed);
+    } else if (!subject_from_object(subject, object != NULL ? object : experiment->path, problem)) {
+        return false;
+    }
+    if (strcmp(subject->build, experiment->build) != 0)
+        return problem_set(problem, EX_DATAERR,
+                           "the workload %s has changed since: it was build %s, and is now %s",
+                           subject->path[0] != '\0' ? subject->path : subject->name,
+                           experiment->build, subject->build);
+    return true;
+}
+
+void targets_free(struct targets *targets)
+{
+    free(targets->items);
+    *targets = (struct targets){0};
+}
+
+static bool append(struct targets *targets, const struct target *target, struct problem *problem)
+{
+    struct target *const items = reallocarray(targets->items, targets->count + 1, sizeof *items);
+
+    if (items == NULL)
+        return problem_set(problem, EX_OSERR, "out of memory");
+    items[targets->count++] = *target;
+    targets->items = items;
+    return true;
+}
+
+static bool same_subject(const struct subject *one, const struct subject *other)
+{
+    return strcmp(one->name, other->name) == 0 && strcmp(one->build, other->build) == 0 &&
+           strcmp(one->descriptors, other->descriptors) == 0 &&
+           strcmp(one->nodes, other->nodes) == 0;
+}
+
+static bool add_subject(struct targets *targets, const struct subject *subject,
+                        enum schedule schedule, struct problem *problem)
+{
+    struct target target = {.subject = *subject};
+
+    for (size_t index = 0; index < targets->count; index++) {
+        if (same_subject(&targets->items[index].subject, subject))
+            return true;
+    }
+    experiment_init(&target.experiment, subject, schedule);
+    return append(targets, &target, problem);
+}
+
+/* The flavours that a flag asks for, or else the one that matches any. */
+static struct name_list flavours(const struct arguments *arguments, const struct flag *flag,
+                                 const char *usual)
+{
+    static const char *const any = "";
+
+    if (usual[0] == '\0' || !flag_has_value(arguments, flag))
+        return (struct name_list){1, &any};
+    return flag_names(arguments, flag);
+}
+
+static bool add_flavours(struct targets *targets, const struct arguments *arguments,
+                         const struct subject *usual, enum schedule schedule,
+                         struct problem *problem)
+{
+    const struct name_list descriptors = flavours(arguments, &descriptors_flag, usual->descriptors);
+    const struct name_list nodes = flavours(arguments, &nodes_flag, usual->nodes);
+    bool found = false;
+
+    for (size_t pair = 0; pair < descriptors.count * nodes.count; pair++) {
+        const struct builtin *const builtin = builtin_find(
+            usual->name, descriptors.items[pair / nodes.count], nodes.items[pair % nodes.count]);
+        struct subject subject;
+
+        if (builtin == NULL)
+            continue;
+        found = true;
+        subject_from_builds(&subject, builtin->plain, builtin->probed);
+        if (!add_subject(targets, &subject, schedule, problem))
+            return false;
+    }
+    return found || problem_set(problem, EX_USAGE,
+                                "%s comes with no such --descriptors%s; 'reusectl list' shows "
+                                "what it has",
+                                usual->name, nodes.items[0][0] != '\0' ? " and --nodes" : "");
+}
+
+static bool suits(const struct target *target, const struct flag *flag)
+{
+    if (flag == &k_flag)
+        return target->subject.uses_k;
+    if (flag == &updates_flag)
+        return target->subject.uses_updates;
+    if (flag == &duration_flag)
+        return target->experiment.schedule != SCHEDULE_SIM;
+    if (flag == &operations_flag)
+        return target->experiment.schedule == SCHEDULE_SIM;
+    if (flag == &descriptors_flag)
+        return target->subject.descriptors[0] != '\0';
+    if (flag == &nodes_flag)
+        return target->subject.nodes[0] != '\0';
+    return true;
+}
+
+static bool refuse_unsuited(const struct targets *targets, const struct arguments *arguments,
+                            struct problem *problem)
+{
+    static const struct {
+        const struct flag *flag;
+        const char *reason;
+    } optional[] = {
+        {&k_flag, "is for workloads that use k-CAS, such as kcas and transfer"},
+        {&updates_flag, "is for workloads that mix updates with searches, such as bst"},
+        {&duration_flag, "is for real threads; a simulated trial's length is --operations"},
+        {&operations_flag, "is for --schedule sim; on real threads a trial's length is --duration"},
+        {&descriptors_flag, "is for workloads that have descriptors, such as bst and kcas"},
+        {&nodes_flag, "is for workloads that reclaim nodes, such as bst"},
+    };
+
+    for (size_t row = 0; row < sizeof optional / sizeof optional[0]; row++) {
+        bool suited = !flag_given(arguments, optional[row].flag);
+
+        for (size_t index = 0; index < targets->count; index++)
+            suited = suited || suits(&targets->items[index], optional[row].flag);
+        if (!suited)
+            return problem_set(problem, EX_USAGE, "%s %s", flag_spelling(optional[row].flag).text,
+                               optional[row].reason);
+    }
+    return true;
+}
+
+bool subjects_from_flags(struct targets *targets, const struct arguments *arguments,
+                         enum schedule schedule, struct problem *problem)
+{
+    const struct name_list names = flag_names(arguments, &workload_flag);
+    bool ok = true;
+
+    *targets = (struct targets){0};
+    for (size_t index = 0; ok && index < names.count; index++) {
+        struct subject subject = {0};
+
+        if (!subject_by_name(&subject, names.items[index], problem))
+            ok = false;
+        else if (subject.path[0] != '\0')
+            ok = add_subject(targets, &subject, schedule, problem);
+        else
+            ok = add_flavours(targets, arguments, &subject, schedule, problem);
+    }
+    if (ok && refuse_unsuited(targets, arguments, problem))
+        return true;
+    targets_free(targets);
+    return false;
+}
+
+static bool applies(const struct target *target, const struct arguments *arguments,
+                    const struct flag *flag)
+{
+    return flag_has_value(arguments, flag) && suits(target, flag);
+}
+
+void target_apply_flags(struct target *target, const struct arguments *arguments)
+{
+    struct experiment *const experiment = &target->experiment;
+
+    if (applies(target, arguments, &threads_flag))
+        experiment->threads = (uint32_t)flag_number(arguments, &threads_flag);
+    if (applies(target, arguments, &duration_flag))
+        experiment->duration_ns = flag_ns(arguments, &duration_flag);
+    if (applies(target, arguments, &operations_flag))
+        experiment->operations = flag_number(arguments, &operations_flag);
+    if (applies(target, arguments, &size_flag))
+        experiment->size = flag_number(arguments, &size_flag);
+    if (applies(target, arguments, &k_flag))
+        experiment->k = (uint32_t)flag_number(arguments, &k_flag);
+    if (applies(target, arguments, &updates_flag))
+        experiment->updates = (int32_t)flag_number(arguments, &updates_flag);
+}
+
+static bool add_thread_counts(struct targets *targets, struct target *target,
+                              const struct arguments *arguments, struct problem *problem)
+{
+    struct number_list threads = flag_list(arguments, &threads_flag);
+
+    if (threads.count == 0)
+        threads = (struct number_list){1, &target->experiment.threads};
+    target_apply_flags(target, arguments);
+    for (size_t index = 0; index < threads.count; index++) {
+        target->experiment.threads = threads.items[index];
+        if (!experiment_check(&target->experiment, &target->subject, problem) ||
+            !append(targets, target, problem))
+            return false;
+    }
+    return true;
+}
+
+bool targets_from_flags(struct targets *targets, const struct arguments *arguments,
+                        struct problem *problem)
+{
+    const enum schedule schedule = (enum schedule)flag_choice(arguments, &schedule_flag);
+    struct targets subjects;
+    bool ok = subjects_from_flags(&subjects, arguments, schedule, problem);
+
+    *targets = (struct targets){0};
+    for (size_t index = 0; ok && index < subjects.count; index++)
+        ok = add_thread_counts(targets, &subjects.items[index], arguments, problem);
+    targets_free(&subjects);
+    if (!ok)
+        targets_free(targets);
+    return ok;
+}
