@@ -1,0 +1,269 @@
+/*
+ * Multi-word compare-and-swap (Harris, Fraser and Pratt, DISC 2002) on weak descriptors.
+ *
+ * Atomically: if each of k words holds its expected value, store its new one. Values have their
+ * two low bits clear, are read with reusectl_kcas_read(), and belong to one instance. Lock-free;
+ * each thread has two descriptors, and nothing is allocated after init.
+ *
+ * An operation locks its words in address order with its tag, each by a DCSS that is guarded by
+ * the state being Undecided. One CAS of the state decides it, and then the words are released.
+ * No word holds the tag, or can come to, once the owner returns. So a helper that finds the tag
+ * invalid has nothing left to do.
+ *
+ * Every tag here is current when it is taken, and a false match can do harm at every site:
+ *   snapshot, read state  the helper pairs one operation's entries with another's state;
+ *   already locked        it counts a word as locked that a later operation holds;
+ *   decide                it decides a later operation, which may not hold all its words;
+ *   release               it swaps a later operation's tag for a value from the earlier one.
+ */
+#ifndef REUSECTL_KCAS_H
+#define REUSECTL_KCAS_H
+
+#include <reusectl/dcss.h>
+
+enum { REUSECTL_KCAS_MAX = 64 };
+
+enum {
+    REUSECTL_KCAS_UNDECIDED = 0,
+    REUSECTL_KCAS_SUCCEEDED = 1,
+    REUSECTL_KCAS_FAILED = 2,
+    REUSECTL_KCAS_STATE = 3, /* the field */
+};
+
+/* A descriptor's immutables are one such row for each word. */
+enum { REUSECTL_KCAS_WORD, REUSECTL_KCAS_EXPECTED, REUSECTL_KCAS_DESIRED, REUSECTL_KCAS_ROW };
+
+struct reusectl_kcas {
+    struct reusectl_pool pool;
+    struct reusectl_dcss dcss;
+};
+
+struct reusectl_kcas_entry {
+    _Atomic uint64_t *word;
+    uint64_t expected;
+    uint64_t desired;
+};
+
+static inline void reusectl_kcas_destroy(struct reusectl_kcas *kcas)
+{
+    reusectl_pool_destroy(&kcas->pool);
+    reusectl_dcss_destroy(&kcas->dcss);
+}
+
+static inline enum reusectl_status reusectl_kcas_init(struct reusectl_kcas *kcas, uint32_t threads,
+                                                      uint32_t max_k, uint32_t bits)
+{
+    *kcas = (struct reusectl_kcas){0};
+    if (max_k == 0 || max_k > REUSECTL_KCAS_MAX)
+        return REUSECTL_BAD_ARGUMENT;
+
+    enum reusectl_status status = reusectl_pool_init(&kcas->pool, REUSECTL_KCAS_KIND, threads,
+                                                     max_k * REUSECTL_KCAS_ROW, bits);
+
+    if (status == REUSECTL_OK)
+        status = reusectl_dcss_init(&kcas->dcss, threads, bits);
+    if (status != REUSECTL_OK)
+        reusectl_kcas_destroy(kcas);
+    return status;
+}
+
+/* One slot number serves both pools. */
+static inline enum reusectl_status reusectl_kcas_join(const struct reusectl_kcas *kcas,
+                                                      uint32_t *slot)
+{
+    return reusectl_pool_join(&kcas->pool, slot);
+}
+
+static inline enum reusectl_status reusectl_kcas_leave(const struct reusectl_kcas *kcas,
+                                                       uint32_t slot)
+{
+    return reusectl_pool_leave(&kcas->pool, slot);
+}
+
+/* Returns what the row's word held: a value, or a k-CAS tag. */
+REUSECTL_INLINE uint64_t reusectl_kcas_lock_word(const struct reusectl_kcas *kcas, uint32_t slot,
+                                                 uint64_t tag, const uint64_t *row)
+{
+    const uint64_t fields[REUSECTL_DCSS_FIELDS] = {
+        tag, REUSECTL_KCAS_UNDECIDED, row[REUSECTL_KCAS_WORD], row[REUSECTL_KCAS_EXPECTED], tag};
+    const uint64_t found = reusectl_dcss_run(&kcas->dcss, &kcas->pool, slot, fields);
+
+    if (REUSECTL_UNLIKELY(reusectl_is_tag(found))) {
+        const struct reusectl_site *const site =
+            REUSECTL_CHECK_SITE("kcas: already locked", REUSECTL_CARRIED);
+        const void *const word = reusectl_to_pointer(row[REUSECTL_KCAS_WORD]);
+
+        reusectl_tag_checked(site, word, tag, found);
+        if (found != tag)
+            reusectl_tag_taken(REUSECTL_SITE("kcas: lock"), word, found);
+    }
+    return found;
+}
+
+REUSECTL_INLINE void reusectl_kcas_release(const struct reusectl_kcas *kcas, uint64_t tag,
+                                           const uint64_t *rows, uint32_t length, bool succeeded)
+{
+    const struct reusectl_site *const site = REUSECTL_CHECK_SITE("kcas: release", REUSECTL_CARRIED);
+
+    for (const uint64_t *row = rows; row < rows + length; row += REUSECTL_KCAS_ROW) {
+        _Atomic uint64_t *const word = reusectl_to_pointer(row[REUSECTL_KCAS_WORD]);
+        const uint64_t value = row[succeeded ? REUSECTL_KCAS_DESIRED : REUSECTL_KCAS_EXPECTED];
+        const uint64_t found = reusectl_word_cas(site, word, tag, value);
+
+        /*
+         * The paper lacks this. That DCSS may have read Undecided, and would put the tag here
+         * after its owner has gone. Any later DCSS reads the decided state, so once is enough.
+         */
+        if (REUSECTL_UNLIKELY(reusectl_tag_kind(found) == REUSECTL_DCSS_KIND)) {
+            reusectl_tag_taken(site, word, found);
+            reusectl_dcss_help(&kcas->dcss, &kcas->pool, found);
+            reusectl_word_cas(site, word, tag, value);
+        }
+    }
+}
+
+/*
+ * Locks the rows from `*next` on. Returns the tag of another operation that stands in the way;
+ * or else 0, with the decided state, or REUSECTL_INVALID, in `*state`.
+ */
+REUSECTL_INLINE uint64_t reusectl_kcas_decide(const struct reusectl_kcas *kcas, uint32_t slot,
+                                              uint64_t tag, const uint64_t *rows, uint32_t length,
+                                              uint32_t *next, uint32_t *state)
+{
+    uint16_t verdict = REUSECTL_KCAS_SUCCEEDED;
+
+    for (; *next < length; *next += REUSECTL_KCAS_ROW) {
+        const uint64_t found = reusectl_kcas_lock_word(kcas, slot, tag, rows + *next);
+
+        if (REUSECTL_UNLIKELY(found != rows[*next + REUSECTL_KCAS_EXPECTED] && found != tag)) {
+            if (reusectl_is_tag(found))
+                return found;
+            verdict = REUSECTL_KCAS_FAILED;
+            break;
+        }
+    }
+    *state = reusectl_cas_field(REUSECTL_CHECK_SITE("kcas: decide", REUSECTL_CARRIED), &kcas->pool,
+                                tag, REUSECTL_KCAS_STATE, REUSECTL_KCAS_UNDECIDED, verdict);
+    if (*state == REUSECTL_KCAS_UNDECIDED)
+        *state = verdict;
+    return 0;
+}
+
+/*
+ * Helps the DCSS or k-CAS of a tag. Where another k-CAS blocks that one, it moves on to the
+ * blocker and does not come back, so the stack stays flat however long the chain. Address order
+ * makes the chain end, and the caller looks at its own word again.
+ */
+REUSECTL_SLOW_PATH void reusectl_kcas_help(const struct reusectl_kcas *kcas, uint32_t slot,
+                                           uint64_t tag)
+{
+    uint64_t rows[REUSECTL_KCAS_MAX * REUSECTL_KCAS_ROW];
+    uint32_t length;
+
+    if (reusectl_tag_kind(tag) == REUSECTL_DCSS_KIND) {
+        reusectl_dcss_help(&kcas->dcss, &kcas->pool, tag);
+        return;
+    }
+    reusectl_helping();
+    while (reusectl_read_immutables(REUSECTL_CHECK_SITE("kcas: snapshot", REUSECTL_CARRIED),
+                                    &kcas->pool, tag, rows, &length)) {
+        uint32_t state =
+            reusectl_read_field(REUSECTL_CHECK_SITE("kcas: read state", REUSECTL_CARRIED),
+                                &kcas->pool, tag, REUSECTL_KCAS_STATE, REUSECTL_INVALID);
+        uint32_t next = 0;
+        const uint64_t blocker =
+            state == REUSECTL_KCAS_UNDECIDED
+                ? reusectl_kcas_decide(kcas, slot, tag, rows, length, &next, &state)
+                : 0;
+
+        if (!blocker) {
+            if (state != REUSECTL_INVALID)
+                reusectl_kcas_release(kcas, tag, rows, length, state == REUSECTL_KCAS_SUCCEEDED);
+            return;
+        }
+        tag = blocker;
+    }
+}
+
+/* Checks the entries, and writes them as rows in address order. Ranking takes no branch. */
+REUSECTL_INLINE enum reusectl_status
+reusectl_kcas_arrange(const struct reusectl_kcas_entry *entries, uint32_t count, uint64_t *rows)
+{
+    uint64_t ranks = 0;
+    uint64_t flags = 0;
+
+    for (uint32_t index = 0; index < count; index++) {
+        const uint64_t address = reusectl_from_pointer(entries[index].word);
+        size_t rank = 0;
+
+        for (uint32_t other = 0; other < count; other++)
+            rank += reusectl_from_pointer(entries[other].word) < address;
+        rows[rank * REUSECTL_KCAS_ROW + REUSECTL_KCAS_WORD] = address;
+        rows[rank * REUSECTL_KCAS_ROW + REUSECTL_KCAS_EXPECTED] = entries[index].expected;
+        rows[rank * REUSECTL_KCAS_ROW + REUSECTL_KCAS_DESIRED] = entries[index].desired;
+        ranks |= UINT64_C(1) << rank;
+        flags |= entries[index].expected | entries[index].desired;
+    }
+    if (REUSECTL_UNLIKELY(reusectl_is_tag(flags)))
+        return REUSECTL_FLAGGED_VALUE;
+    /* Equal addresses share a rank, and so leave another unused. */
+    return ranks == UINT64_MAX >> (64 - count) ? REUSECTL_OK : REUSECTL_DUPLICATE;
+}
+
+/* REUSECTL_OK, or REUSECTL_CONFLICT if a word did not hold its expected value. */
+REUSECTL_INLINE enum reusectl_status reusectl_kcas(const struct reusectl_kcas *kcas, uint32_t slot,
+                                                   const struct reusectl_kcas_entry *entries,
+                                                   uint32_t count)
+{
+    uint64_t rows[REUSECTL_KCAS_MAX * REUSECTL_KCAS_ROW];
+    const uint32_t length = count * REUSECTL_KCAS_ROW;
+
+    if (REUSECTL_UNLIKELY(!reusectl_pool_has_joined(&kcas->pool, slot)))
+        return REUSECTL_BAD_SLOT;
+    if (REUSECTL_UNLIKELY(count == 0 || count > REUSECTL_KCAS_MAX || length > kcas->pool.capacity))
+        return REUSECTL_BAD_ARGUMENT;
+
+    const enum reusectl_status arranged = reusectl_kcas_arrange(entries, count, rows);
+
+    if (REUSECTL_UNLIKELY(arranged != REUSECTL_OK))
+        return arranged;
+
+    const struct reusectl_site *const lock_first = REUSECTL_SITE("kcas: lock first word");
+    _Atomic uint64_t *const first = reusectl_to_pointer(rows[REUSECTL_KCAS_WORD]);
+    const uint64_t tag = reusectl_create_new(REUSECTL_SITE("kcas: create"), &kcas->pool, slot,
+                                             REUSECTL_KCAS_UNDECIDED, rows, length);
+    uint64_t found;
+
+    /* No one else knows the tag yet, so the state is Undecided and a plain CAS will do. */
+    while ((found = reusectl_word_cas(lock_first, first, rows[REUSECTL_KCAS_EXPECTED], tag)) !=
+           rows[REUSECTL_KCAS_EXPECTED]) {
+        if (!reusectl_is_tag(found))
+            return REUSECTL_CONFLICT;
+        reusectl_tag_taken(lock_first, first, found);
+        reusectl_kcas_help(kcas, slot, found);
+    }
+
+    uint32_t next = REUSECTL_KCAS_ROW;
+    uint32_t state = REUSECTL_KCAS_UNDECIDED;
+
+    while ((found = reusectl_kcas_decide(kcas, slot, tag, rows, length, &next, &state)) != 0)
+        reusectl_kcas_help(kcas, slot, found);
+    reusectl_kcas_release(kcas, tag, rows, length, state == REUSECTL_KCAS_SUCCEEDED);
+    return state == REUSECTL_KCAS_SUCCEEDED ? REUSECTL_OK : REUSECTL_CONFLICT;
+}
+
+/* A reader may have to help, so it needs a slot too. With a bad one it may return a tag. */
+REUSECTL_INLINE uint64_t reusectl_kcas_read(const struct reusectl_kcas *kcas, uint32_t slot,
+                                            const _Atomic uint64_t *word)
+{
+    for (;;) {
+        const uint64_t found = reusectl_word_load(REUSECTL_SITE("kcas: read"), word);
+
+        if (!REUSECTL_UNLIKELY(reusectl_is_tag(found)) ||
+            !reusectl_pool_has_joined(&kcas->pool, slot))
+            return found;
+        reusectl_kcas_help(kcas, slot, found);
+    }
+}
+
+#endif

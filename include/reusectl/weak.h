@@ -1,0 +1,303 @@
+/*
+ * Extended weak descriptors (Arbel-Raviv and Brown, "Reuse, don't Recycle", DISC 2017).
+ *
+ * A pool is one descriptor type. It holds one descriptor for each thread, which that thread uses
+ * again for every operation. reusectl_create_new() returns a tag, and makes the owner's previous
+ * tag in that pool invalid. An operation on an invalid tag changes nothing and says so.
+ *
+ * A descriptor is a sequence lock whose sequence word also holds the mutable fields, so a CAS on a
+ * field cannot succeed once the descriptor has been reused. The number is odd while the owner
+ * writes, so B bits give 2^(B-1) tags. The contract holds as long as no thread uses a tag after
+ * its owner has created 2^(B-1) more.
+ *
+ * Only a slot's holder may create in it. Everything else but init and destroy may run in any
+ * thread at any time. All of it is lock-free, and only init allocates.
+ */
+#ifndef REUSECTL_WEAK_H
+#define REUSECTL_WEAK_H
+
+#include <reusectl/status.h>
+#include <reusectl/word.h>
+
+#include <stdlib.h>
+
+enum {
+    REUSECTL_PADDING = 128, /* two cache lines, since processors prefetch them in pairs */
+    REUSECTL_MUTABLE_MASK = (1 << REUSECTL_SEQUENCE_SHIFT) - 1,
+    REUSECTL_INVALID = REUSECTL_MUTABLE_MASK + 1, /* no mutable field can hold this */
+};
+
+struct reusectl_descriptor {
+    _Atomic uint64_t mutables; /* the sequence number, above 16 bits of mutable fields */
+    _Atomic uint32_t length;   /* immutables in use */
+    _Atomic bool joined;
+    _Atomic uint64_t immutables[];
+};
+
+struct reusectl_pool {
+    unsigned char *memory;
+    size_t stride;
+    uint64_t sequence_mask;
+    uint32_t kind;
+    uint32_t slots;
+    uint32_t capacity; /* immutables in a descriptor */
+};
+
+REUSECTL_INLINE struct reusectl_descriptor *
+reusectl_slot_descriptor(const struct reusectl_pool *pool, uint32_t slot)
+{
+    return (struct reusectl_descriptor *)(void *)(pool->memory + pool->stride * slot);
+}
+
+REUSECTL_INLINE struct reusectl_descriptor *reusectl_descriptor_of(const struct reusectl_pool *pool,
+                                                                   uint64_t tag)
+{
+    return reusectl_slot_descriptor(pool, reusectl_tag_owner(tag));
+}
+
+/* Pools whose tags can meet in one word need different kinds, from 1 to 3. */
+static inline enum reusectl_status reusectl_pool_init(struct reusectl_pool *pool, uint32_t kind,
+                                                      uint32_t slots, uint32_t capacity,
+                                                      uint32_t bits)
+{
+    const size_t bytes = sizeof(struct reusectl_descriptor) + (size_t)capacity * sizeof(uint64_t);
+
+    *pool = (struct reusectl_pool){0};
+    if (slots > REUSECTL_MAX_OWNERS)
+        return REUSECTL_TOO_MANY_THREADS;
+    if (kind == 0 || kind > REUSECTL_KIND_MASK || slots == 0 || capacity > UINT16_MAX ||
+        bits < REUSECTL_MIN_BITS || bits > REUSECTL_MAX_BITS)
+        return REUSECTL_BAD_ARGUMENT;
+    pool->stride = (bytes + REUSECTL_PADDING - 1) / REUSECTL_PADDING * REUSECTL_PADDING;
+    pool->memory = aligned_alloc(REUSECTL_PADDING, pool->stride * slots);
+    if (!pool->memory)
+        return REUSECTL_NO_MEMORY;
+    pool->sequence_mask = (UINT64_C(1) << bits) - 1;
+    pool->kind = kind;
+    pool->slots = slots;
+    pool->capacity = capacity;
+    for (uint32_t slot = 0; slot < slots; slot++) {
+        struct reusectl_descriptor *const descriptor = reusectl_slot_descriptor(pool, slot);
+
+        atomic_init(&descriptor->mutables, 0);
+        atomic_init(&descriptor->length, 0);
+        atomic_init(&descriptor->joined, false);
+        for (uint32_t index = 0; index < capacity; index++)
+            atomic_init(&descriptor->immutables[index], 0);
+    }
+    return REUSECTL_OK;
+}
+
+static inline void reusectl_pool_destroy(struct reusectl_pool *pool)
+{
+    free(pool->memory);
+    *pool = (struct reusectl_pool){0};
+}
+
+static inline size_t reusectl_pool_bytes(const struct reusectl_pool *pool)
+{
+    return pool->stride * pool->slots;
+}
+
+/*
+ * Takes the lowest free slot. Its sequence number carries on from its last holder, whose tags
+ * other threads may still have.
+ */
+static inline enum reusectl_status reusectl_pool_join(const struct reusectl_pool *pool,
+                                                      uint32_t *slot)
+{
+    for (uint32_t each = 0; each < pool->slots; each++) {
+        _Atomic bool *const joined = &reusectl_slot_descriptor(pool, each)->joined;
+
+        /* Acquire: pairs with the release in reusectl_pool_leave(). */
+        if (!atomic_load_explicit(joined, memory_order_relaxed) &&
+            !atomic_exchange_explicit(joined, true, memory_order_acquire)) {
+            *slot = each;
+            return REUSECTL_OK;
+        }
+    }
+    return REUSECTL_TOO_MANY_THREADS;
+}
+
+REUSECTL_INLINE bool reusectl_pool_has_joined(const struct reusectl_pool *pool, uint32_t slot)
+{
+    return slot < pool->slots && atomic_load_explicit(&reusectl_slot_descriptor(pool, slot)->joined,
+                                                      memory_order_relaxed);
+}
+
+static inline enum reusectl_status reusectl_pool_leave(const struct reusectl_pool *pool,
+                                                       uint32_t slot)
+{
+    if (!reusectl_pool_has_joined(pool, slot))
+        return REUSECTL_BAD_SLOT;
+    /* Release: pairs with the acquire in reusectl_pool_join(), which inherits the sequence. */
+    atomic_store_explicit(&reusectl_slot_descriptor(pool, slot)->joined, false,
+                          memory_order_release);
+    return REUSECTL_OK;
+}
+
+/* For testing: makes `tag` its owner's latest. The owner must be between operations. */
+static inline void reusectl_pool_skip_to(const struct reusectl_pool *pool, uint64_t tag)
+{
+    _Atomic uint64_t *const mutables = &reusectl_descriptor_of(pool, tag)->mutables;
+    const uint64_t sequence = reusectl_tag_sequence(tag) & pool->sequence_mask;
+
+    atomic_store(mutables, sequence << REUSECTL_SEQUENCE_SHIFT |
+                               (atomic_load(mutables) & REUSECTL_MUTABLE_MASK));
+}
+
+/* CreateNew. `length` is at most the pool's capacity. */
+REUSECTL_INLINE uint64_t reusectl_create_new(const struct reusectl_site *site,
+                                             const struct reusectl_pool *pool, uint32_t slot,
+                                             uint16_t mutables, const uint64_t *immutables,
+                                             uint32_t length)
+{
+    struct reusectl_descriptor *const descriptor = reusectl_slot_descriptor(pool, slot);
+    const uint64_t previous = atomic_load_explicit(&descriptor->mutables, memory_order_relaxed) >>
+                              REUSECTL_SEQUENCE_SHIFT;
+    const uint64_t sequence = (previous + 2) & pool->sequence_mask;
+    const uint64_t tag = reusectl_tag(pool->kind, slot, sequence);
+
+    /*
+     * Release: pairs with the load in reusectl_load_mutables(). A thread that finds its tag
+     * invalid also sees all that the finished operation did.
+     */
+    reusectl_probe(site);
+    atomic_store_explicit(&descriptor->mutables, (previous + 1) << REUSECTL_SEQUENCE_SHIFT,
+                          memory_order_release);
+
+    /*
+     * Release: pairs with the acquires in reusectl_read_immutable() and
+     * reusectl_read_immutables(). Whoever sees a new field then sees the odd number too.
+     */
+    atomic_store_explicit(&descriptor->length, length, memory_order_release);
+    for (uint32_t index = 0; index < length; index++) {
+        atomic_store_explicit(&descriptor->immutables[index], immutables[index],
+                              memory_order_release);
+        if (reusectl_is_tag(immutables[index]))
+            reusectl_tag_copied(NULL, &descriptor->immutables[index], immutables[index]);
+    }
+
+    /* Release: pairs with the load in reusectl_load_mutables(). */
+    reusectl_probe(site);
+    atomic_store_explicit(&descriptor->mutables, sequence << REUSECTL_SEQUENCE_SHIFT | mutables,
+                          memory_order_release);
+    reusectl_tag_issued(site, &descriptor->mutables, tag);
+    return tag;
+}
+
+/* The two halves of every check, apart for callers that name the site after the load. */
+REUSECTL_INLINE uint64_t reusectl_load_mutables(const struct reusectl_site *site,
+                                                const struct reusectl_pool *pool, uint64_t tag)
+{
+    const _Atomic uint64_t *const mutables = &reusectl_descriptor_of(pool, tag)->mutables;
+
+    reusectl_probe_holding(site, mutables, tag);
+    return atomic_load(mutables);
+}
+
+REUSECTL_INLINE bool reusectl_was_valid(const struct reusectl_site *site,
+                                        const struct reusectl_pool *pool, uint64_t tag,
+                                        uint64_t mutables)
+{
+    const uint64_t current =
+        (mutables & ~(uint64_t)REUSECTL_MUTABLE_MASK) | reusectl_tag_counter(tag);
+
+    reusectl_tag_checked(site, &reusectl_descriptor_of(pool, tag)->mutables, tag, current);
+    return current == tag;
+}
+
+REUSECTL_INLINE bool reusectl_is_valid(const struct reusectl_site *site,
+                                       const struct reusectl_pool *pool, uint64_t tag)
+{
+    return reusectl_was_valid(site, pool, tag, reusectl_load_mutables(site, pool, tag));
+}
+
+/*
+ * ReadField, of a mutable field. A field is a mask of the 16 mutable bits, and its values are
+ * given in place, not shifted down.
+ */
+REUSECTL_INLINE uint32_t reusectl_read_field(const struct reusectl_site *site,
+                                             const struct reusectl_pool *pool, uint64_t tag,
+                                             uint16_t field, uint32_t fallback)
+{
+    const uint64_t mutables = reusectl_load_mutables(site, pool, tag);
+
+    return reusectl_was_valid(site, pool, tag, mutables) ? (uint32_t)(mutables & field) : fallback;
+}
+
+/* ReadField, of an immutable field. */
+REUSECTL_INLINE uint64_t reusectl_read_immutable(const struct reusectl_site *site,
+                                                 const struct reusectl_pool *pool, uint64_t tag,
+                                                 uint32_t index, uint64_t fallback)
+{
+    reusectl_probe(site);
+
+    /* Acquire: pairs with the release of this field in reusectl_create_new(). */
+    const uint64_t value = atomic_load_explicit(
+        &reusectl_descriptor_of(pool, tag)->immutables[index], memory_order_acquire);
+
+    return reusectl_is_valid(site, pool, tag) ? value : fallback;
+}
+
+/* ReadImmutables. `copy` has room for the pool's capacity. False if the tag is invalid. */
+REUSECTL_INLINE bool reusectl_read_immutables(const struct reusectl_site *site,
+                                              const struct reusectl_pool *pool, uint64_t tag,
+                                              uint64_t *copy, uint32_t *length)
+{
+    const struct reusectl_descriptor *const descriptor = reusectl_descriptor_of(pool, tag);
+
+    /* Acquire, for each load: pairs with the release of that field in reusectl_create_new(). */
+    reusectl_probe(site);
+    *length = atomic_load_explicit(&descriptor->length, memory_order_acquire);
+    for (uint32_t index = 0; index < *length; index++) {
+        copy[index] = atomic_load_explicit(&descriptor->immutables[index], memory_order_acquire);
+        if (reusectl_is_tag(copy[index]))
+            reusectl_tag_taken(NULL, &descriptor->immutables[index], copy[index]);
+    }
+    return reusectl_is_valid(site, pool, tag);
+}
+
+/* Sets a field if it holds `expected`; REUSECTL_INVALID there matches any value. */
+REUSECTL_INLINE uint32_t reusectl_update_field(const struct reusectl_site *site,
+                                               const struct reusectl_pool *pool, uint64_t tag,
+                                               uint16_t field, uint32_t expected, uint16_t desired)
+{
+    _Atomic uint64_t *const word = &reusectl_descriptor_of(pool, tag)->mutables;
+    uint64_t mutables = reusectl_load_mutables(site, pool, tag);
+
+    while (reusectl_was_valid(site, pool, tag, mutables)) {
+        const uint32_t found = (uint32_t)(mutables & field);
+        const uint64_t updated = (mutables & ~(uint64_t)field) | (desired & field);
+
+        if (expected != REUSECTL_INVALID && found != expected)
+            return found;
+        reusectl_probe_holding(site, word, tag);
+        if (atomic_compare_exchange_strong(word, &mutables, updated)) {
+            /* The CAS compared the sequence number once more. */
+            reusectl_was_valid(site, pool, tag, mutables);
+            reusectl_wrote(site, word, mutables, updated);
+            return found;
+        }
+    }
+    return REUSECTL_INVALID;
+}
+
+/* WriteField. False if the tag is invalid. */
+REUSECTL_INLINE bool reusectl_write_field(const struct reusectl_site *site,
+                                          const struct reusectl_pool *pool, uint64_t tag,
+                                          uint16_t field, uint16_t value)
+{
+    return reusectl_update_field(site, pool, tag, field, REUSECTL_INVALID, value) !=
+           REUSECTL_INVALID;
+}
+
+/* CASField. Returns what the field held before, or REUSECTL_INVALID. */
+REUSECTL_INLINE uint32_t reusectl_cas_field(const struct reusectl_site *site,
+                                            const struct reusectl_pool *pool, uint64_t tag,
+                                            uint16_t field, uint16_t expected, uint16_t desired)
+{
+    return reusectl_update_field(site, pool, tag, field, expected, desired);
+}
+
+#endif

@@ -1,0 +1,96 @@
+/*
+ * Words that hold either a value or a tag. A value has its two low bits clear; a tag has its kind
+ * there. Every access is sequentially consistent and passes a probe point.
+ */
+#ifndef REUSECTL_WORD_H
+#define REUSECTL_WORD_H
+
+#include <reusectl/probe.h>
+
+_Static_assert(sizeof(void *) <= sizeof(uint64_t), "an address must fit in a word");
+
+enum { REUSECTL_DCSS_KIND = 1, REUSECTL_KCAS_KIND = 2, REUSECTL_SCX_KIND = 3 };
+
+REUSECTL_INLINE bool reusectl_is_tag(uint64_t word)
+{
+    return reusectl_tag_kind(word) != 0;
+}
+
+/* An integer of up to 62 bits as a value, and back. */
+REUSECTL_INLINE uint64_t reusectl_encode(uint64_t number)
+{
+    return number << 2;
+}
+
+REUSECTL_INLINE uint64_t reusectl_decode(uint64_t value)
+{
+    return value >> 2;
+}
+
+REUSECTL_INLINE uint64_t reusectl_from_pointer(const volatile void *pointer)
+{
+    return (uint64_t)(uintptr_t)pointer;
+}
+
+REUSECTL_INLINE void *reusectl_to_pointer(uint64_t word)
+{
+    return (void *)(uintptr_t)word; /* NOLINT(performance-no-int-to-ptr) */
+}
+
+REUSECTL_INLINE uint64_t reusectl_word_load(const struct reusectl_site *site,
+                                            const _Atomic uint64_t *word)
+{
+    reusectl_probe(site);
+
+    const uint64_t found = atomic_load(word);
+
+    if (reusectl_is_tag(found))
+        reusectl_tag_taken(site, word, found);
+    return found;
+}
+
+REUSECTL_INLINE void reusectl_word_probe_expecting(const struct reusectl_site *site,
+                                                   const _Atomic uint64_t *word, uint64_t expected)
+{
+    if (reusectl_is_tag(expected))
+        reusectl_probe_holding(site, word, expected);
+    else
+        reusectl_probe(site);
+}
+
+REUSECTL_INLINE bool reusectl_word_holds(const struct reusectl_site *site,
+                                         const _Atomic uint64_t *word, uint64_t expected)
+{
+    reusectl_word_probe_expecting(site, word, expected);
+
+    const uint64_t found = atomic_load(word);
+
+    if (reusectl_is_tag(expected))
+        reusectl_tag_checked(site, word, expected, found);
+    return found == expected;
+}
+
+/*
+ * Returns what the word held. A caller that goes on to use a tag so returned reports that with
+ * reusectl_tag_taken().
+ */
+REUSECTL_INLINE uint64_t reusectl_word_cas(const struct reusectl_site *site, _Atomic uint64_t *word,
+                                           uint64_t expected, uint64_t desired)
+{
+    uint64_t found = expected;
+
+    reusectl_word_probe_expecting(site, word, expected);
+
+    const bool swapped = atomic_compare_exchange_strong(word, &found, desired);
+
+    if (reusectl_is_tag(expected))
+        reusectl_tag_checked(site, word, expected, found);
+    if (swapped) {
+        reusectl_wrote(site, word, expected, desired);
+        if (reusectl_is_tag(desired))
+            reusectl_tag_copied(site, word, desired);
+    }
+    return found;
+}
+
+#endif
