@@ -1,1 +1,1 @@
-libcore_a_SOURCES +=
+libcore_a_SOURCES += db/db.h
