@@ -3,19 +3,8 @@
 #include "cli/values.h"
 
 #include <inttypes.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
-
-void phrase_add(struct phrase *phrase, const char *format, ...)
-{
-    const size_t length = strlen(phrase->text);
-    va_list values;
-
-    va_start(values, format);
-    vsnprintf(phrase->text + length, sizeof phrase->text - length, format, values);
-    va_end(values);
-}
 
 const char *alternative_separator(size_t index, size_t count)
 {

@@ -3,14 +3,7 @@
 #define CLI_DESCRIBE_H
 
 #include "cli/command.h"
-
-struct phrase {
-    char text[768];
-};
-
-/* Cuts off what does not fit. */
-void phrase_add(struct phrase *phrase, const char *format, ...)
-    __attribute__((format(printf, 2, 3)));
+#include "report/phrase.h"
 
 /* What goes before the index-th of `count` alternatives: nothing, a comma or "or". */
 const char *alternative_separator(size_t index, size_t count);

@@ -8,6 +8,7 @@ reusectl_SOURCES += \
 	cli/main.c \
 	cli/output.c cli/output.h \
 	cli/progress.c cli/progress.h \
+	cli/render.c cli/render.h \
 	cli/targets.c cli/targets.h \
 	cli/terminal.c cli/terminal.h \
 	cli/values.c cli/values.h

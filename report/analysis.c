@@ -1,8 +1,6 @@
 #include "report/analysis.h"
 
 #include <math.h>
-#include <stdarg.h>
-#include <string.h>
 
 struct analysis analyse(const struct summary *summary)
 {
@@ -91,25 +89,17 @@ bool has_parameters(const struct summary *summary)
     return summary->experiment.threads > 0;
 }
 
-void phrase_add(struct phrase *phrase, const char *format, ...)
-{
-    const size_t used = strlen(phrase->text);
-    va_list arguments;
-
-    va_start(arguments, format);
-    vsnprintf(phrase->text + used, sizeof phrase->text - used, format, arguments);
-    va_end(arguments);
-}
-
 struct phrase describe_briefly(const struct summary *summary)
 {
     const struct experiment *const experiment = &summary->experiment;
     struct phrase phrase = {{0}};
 
-    phrase_add(&phrase, "%s", experiment->workload);
     if (has_parameters(summary))
-        phrase_add(&phrase, ", %s, %u thread%s", schedule_name(experiment->schedule),
-                   experiment->threads, plural(experiment->threads));
+        phrase_add(&phrase, "%s, %s, %u thread%s", experiment->workload,
+                   schedule_name(experiment->schedule), experiment->threads,
+                   plural(experiment->threads));
+    else
+        phrase_add(&phrase, "%s", experiment->path);
     return phrase;
 }
 

@@ -5,6 +5,7 @@
 #include "report/fit.h"
 #include "report/human.h"
 #include "report/near_miss.h"
+#include "report/phrase.h"
 #include "report/report.h"
 
 struct analysis {
@@ -47,19 +48,12 @@ struct advice advise(const struct analysis *analysis, double target_seconds);
 /* It has trials or errors. */
 bool was_tried(const struct tally *tally);
 bool is_estimated(const struct report *report, uint32_t bits);
-/* False for a counts file, of which only the trial's length is known. */
+/* False for a counts file, which has only a trial's length, and a label in place of a path. */
 bool has_parameters(const struct summary *summary);
-
-struct phrase {
-    char text[1024];
-};
 
 /* These hold users' text, not yet escaped. */
 struct phrase describe_briefly(const struct summary *summary);
 struct phrase describe_parameters(const struct summary *summary);
 struct phrase describe_host(const struct summary *summary);
-/* Appends as much as fits. */
-void phrase_add(struct phrase *phrase, const char *format, ...)
-    __attribute__((format(printf, 2, 3)));
 
 #endif

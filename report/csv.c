@@ -43,7 +43,7 @@ static void put_real(FILE *out, double value)
 static void put_experiment(FILE *out, const struct experiment *experiment, const struct host *host,
                            bool known)
 {
-    put_csv_field(out, experiment->workload);
+    put_csv_field(out, known ? experiment->workload : experiment->path);
     put_text(out, known ? schedule_name(experiment->schedule) : "");
     put_nonzero(out, experiment->threads);
     put_real(out, experiment->duration_ns > 0 ? (double)experiment->duration_ns / 1e9 : NAN);

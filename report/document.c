@@ -73,7 +73,7 @@ static void put_parameters(struct json *json, const struct analysis *analysis)
     put_text(json, "descriptors", experiment->descriptors);
     put_text(json, "nodes", experiment->nodes);
     put_text(json, "build", experiment->build);
-    put_text(json, "path", experiment->path);
+    put_text(json, "path", known ? experiment->path : "");
     put_if(json, "method", known, experiment->method);
     put_host(json, analysis->summary);
 }

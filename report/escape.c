@@ -13,24 +13,37 @@ struct character {
     bool valid; /* if not, it is one byte */
 };
 
+size_t utf8_decode(const char *text, size_t size, uint32_t *code)
+{
+    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
+    const unsigned char *const bytes = (const unsigned char *)text;
+    const size_t length = 2U + (bytes[0] >= 0xe0) + (bytes[0] >= 0xf0);
+    uint32_t decoded = bytes[0] & (0x7fU >> length);
+
+    *code = bytes[0];
+    if (bytes[0] < 0x80)
+        return 1;
+    if (bytes[0] < 0xc0 || bytes[0] >= 0xf8 || length > size)
+        return 0;
+    for (size_t index = 1; index < length; index++) {
+        if ((bytes[index] & 0xc0) != 0x80)
+            return 0;
+        decoded = decoded << 6 | (bytes[index] & 0x3fU);
+    }
+    if (decoded < least[length] || decoded > 0x10ffff || (decoded >= 0xd800 && decoded <= 0xdfff))
+        return 0;
+    *code = decoded;
+    return length;
+}
+
 /* Takes the next character off a string that is not empty. */
 static struct character take(const char **text)
 {
-    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
-    const unsigned char *const bytes = (const unsigned char *)*text;
-    struct character taken = {*text, 1, bytes[0], bytes[0] < 0x80};
+    struct character taken = {.bytes = *text};
+    const size_t length = utf8_decode(*text, strnlen(*text, 4), &taken.code);
 
-    if (bytes[0] >= 0xc0 && bytes[0] < 0xf8) {
-        const size_t length = 2U + (bytes[0] >= 0xe0) + (bytes[0] >= 0xf0);
-        uint32_t code = bytes[0] & (0x7fU >> length);
-        size_t seen = 1;
-
-        for (; seen < length && (bytes[seen] & 0xc0) == 0x80; seen++)
-            code = code << 6 | (bytes[seen] & 0x3fU);
-        if (seen == length && code >= least[length] && code <= 0x10ffff &&
-            (code < 0xd800 || code > 0xdfff))
-            taken = (struct character){*text, length, code, true};
-    }
+    taken.valid = length > 0;
+    taken.length = taken.valid ? length : 1;
     *text += taken.length;
     return taken;
 }

@@ -2,7 +2,9 @@ libcore_a_SOURCES += \
 	record/summary.c record/summary.h \
 	report/analysis.c report/analysis.h \
 	report/chart.c report/chart.h \
+	report/counts.c report/counts.h \
 	report/csv.c \
+	report/delimited.c report/delimited.h \
 	report/document.c \
 	report/escape.c report/escape.h \
 	report/figure.c report/figure.h \
@@ -11,6 +13,7 @@ libcore_a_SOURCES += \
 	report/json.c report/json.h \
 	report/near_miss.c report/near_miss.h \
 	report/page.c report/page.h \
+	report/phrase.c report/phrase.h \
 	report/planner.c report/planner.h \
 	report/prose.c \
 	report/report.h \

@@ -90,7 +90,8 @@ static void put_body(struct page *page, const struct report *report)
     const bool full = page->html || report->view == VIEW_FULL;
 
     if (findings->summary_count == 0 && !report->appendix)
-        page_say(page, TONE_PLAIN, "There are no trials to report on.");
+        page_say(page, TONE_PLAIN, "There are no trials %s.",
+                 report->filtered ? "that match the filters" : "to report on");
     section_days(page, findings);
     if (full && findings->summary_count > 1)
         put_comparison(page, report);

@@ -33,6 +33,7 @@ struct report {
     enum report_view view; /* of the text; the other formats always hold everything */
     uint64_t at;           /* bit b: estimate b bits; 0 for 16, 24, 32 and 48 */
     const char *database;  /* for replay commands; NULL where it is the default one */
+    bool filtered;         /* there may be other trials than these */
     double target_seconds; /* a time to error to find the least width for */
     double worst_stall_seconds;
     const struct report_appendix *appendix;
