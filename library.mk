@@ -1,1 +1,34 @@
 # The installed library, its examples and its tests.
+
+pkginclude_HEADERS += \
+	include/reusectl/dcss.h \
+	include/reusectl/kcas.h \
+	include/reusectl/llx.h \
+	include/reusectl/probe.h \
+	include/reusectl/status.h \
+	include/reusectl/weak.h \
+	include/reusectl/wide.h \
+	include/reusectl/word.h \
+	include/reusectl/workload.h
+
+examplesdir = $(docdir)/examples
+dist_examples_DATA =
+
+UNIT_TESTS += \
+	tests/test_library \
+	tests/test_library_threads \
+	tests/test_model_kcas \
+	tests/test_model_llx \
+	tests/test_model_weak
+THREAD_TESTS += tests/test_library_threads
+EXTRA_DIST += tests/unit.h
+
+# None links any of reusectl.
+tests_test_library_LDADD = -lcmocka
+tests_test_library_threads_LDADD = -lcmocka
+tests_test_model_kcas_SOURCES = tests/test_model_kcas.c tests/model.c tests/model.h
+tests_test_model_kcas_LDADD = -lcmocka
+tests_test_model_llx_SOURCES = tests/test_model_llx.c tests/model.c
+tests_test_model_llx_LDADD = -lcmocka
+tests_test_model_weak_SOURCES = tests/test_model_weak.c tests/model.c
+tests_test_model_weak_LDADD = -lcmocka
