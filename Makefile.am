@@ -4,6 +4,7 @@
 #   reusectl_SOURCES += cli/merge.c              the command line
 #   UNIT_TESTS += tests/test_fit                 cmocka, from tests/test_fit.c
 #   BATS_TESTS += tests/merge.bats               starts with `load common`
+#   THREAD_TESTS += tests/merge.bats             those of both kinds that start threads
 #   dist_manual_DATA += docs/soak.md
 
 AM_CPPFLAGS = -include config.h -I$(top_srcdir) -I$(top_srcdir)/include
@@ -25,7 +26,7 @@ manualdir = $(docdir)/docs
 dist_doc_DATA =
 dist_manual_DATA =
 pkginclude_HEADERS =
-EXTRA_DIST = LICENSE .clang-format tests/common.bash
+EXTRA_DIST = LICENSE .clang-format .clang-tidy quickstart tests/common.bash tests/tally
 EXTRA_PROGRAMS =
 BUILT_SOURCES =
 CLEANFILES =
@@ -33,10 +34,18 @@ PHONY_TARGETS =
 
 UNIT_TESTS =
 BATS_TESTS =
+THREAD_TESTS =
 LDADD = $(CORE_LIBS) -lcmocka
-check_PROGRAMS = $(UNIT_TESTS)
 check_DATA =
+if CAN_TEST
+check_PROGRAMS = $(UNIT_TESTS)
 TESTS = $(UNIT_TESTS) $(BATS_TESTS)
+else
+check_PROGRAMS =
+check-local:
+	@echo 'The tests need: sudo apt-get install $(MISSING_FOR_TESTS); then configure again.' >&2
+	@exit 1
+endif
 EXTRA_DIST += $(BATS_TESTS)
 TEST_EXTENSIONS = .bats
 BATS_LOG_COMPILER = $(BATS)
@@ -50,5 +59,16 @@ include report/local.mk
 include bench/local.mk
 include cli/local.mk
 include library.mk
+include install.mk
+
+# Compiles everything, and runs nothing.
+PHONY_TARGETS += programs
+programs: $(BUILT_SOURCES) $(bin_PROGRAMS) $(check_PROGRAMS) $(EXTRA_PROGRAMS)
+
+# What a build with the thread sanitizer has to run.
+PHONY_TARGETS += check-threads
+check-threads:
+	$(MAKE) $(AM_MAKEFLAGS) check TESTS='$(THREAD_TESTS)' \
+		check_PROGRAMS='$(filter-out %.bats,$(THREAD_TESTS))'
 
 .PHONY: $(PHONY_TARGETS)

@@ -13,6 +13,7 @@ AM_PROG_AR
 AC_PROG_RANLIB
 AC_PROG_SED
 AC_SUBST([ARFLAGS], [cr])
+AM_CONDITIONAL([NATIVE], [test "$cross_compiling" = no])
 
 AC_ARG_ENABLE([werror],
     [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])],
@@ -39,7 +40,8 @@ AC_SUBST([WARNING_CFLAGS])
 AS_IF([test "$enable_sanitizer" = yes], [enable_sanitizer=address,undefined])
 AS_IF([test "$enable_sanitizer" != no],
     [SANITIZER_CFLAGS="-fsanitize=$enable_sanitizer -fno-sanitize-recover=all"
-     SANITIZER_CFLAGS="$SANITIZER_CFLAGS -fno-omit-frame-pointer"])
+     SANITIZER_CFLAGS="$SANITIZER_CFLAGS -fno-omit-frame-pointer"
+     AC_DEFINE([SANITIZED], [1], [Define in a build with a sanitizer.])])
 AC_SUBST([SANITIZER_CFLAGS])
 AM_CONDITIONAL([SANITIZED], [test "$enable_sanitizer" != no])
 
@@ -73,6 +75,7 @@ m4_foreach_w([tool], [bats jq sqlite3 pkg-config],
      AS_IF([test -z "$AS_TR_CPP(tool)"], [MISSING_FOR_TESTS="$MISSING_FOR_TESTS tool"])
 ])
 AC_SUBST([MISSING_FOR_TESTS])
+AM_CONDITIONAL([CAN_TEST], [test -z "$MISSING_FOR_TESTS"])
 
 dnl Automake refuses linker flags among libraries, unless they come from here.
 AC_SUBST([START_GROUP], [-Wl,--start-group])
