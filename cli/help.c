@@ -187,7 +187,8 @@ void help_manual(FILE *out, const struct command *command)
     for (const struct example *example = command->examples; example->purpose != NULL; example++)
         put_entry(out, invocation(command, example->arguments).text, example->purpose);
     fputs(".SH SEE ALSO\n", out);
-    for (const struct command *const *each = commands; command == &overview && *each != NULL; each++)
+    for (const struct command *const *each = commands; command == &overview && *each != NULL;
+         each++)
         fprintf(out, ".BR reusectl\\-%s (1)%s\n", (*each)->name, each[1] != NULL ? "," : "");
     if (command != &overview)
         fputs(".BR reusectl (1)\n", out);
@@ -219,12 +220,14 @@ static void complete_value(FILE *out, const struct command *command, const struc
 void help_completions(FILE *out, const struct command *command, const char *previous)
 {
     for (const struct flag_use *use = command->flags; use->flag != NULL; use++) {
-        if (use->flag->type != FLAG_SWITCH && strcmp(flag_spelling(use->flag).text, previous) == 0) {
+        if (use->flag->type != FLAG_SWITCH &&
+            strcmp(flag_spelling(use->flag).text, previous) == 0) {
             complete_value(out, command, use->flag);
             return;
         }
     }
-    for (const struct command *const *each = commands; command == &overview && *each != NULL; each++)
+    for (const struct command *const *each = commands; command == &overview && *each != NULL;
+         each++)
         fprintf(out, "%s\n", (*each)->name);
     for (const struct flag_use *use = command->flags; use->flag != NULL; use++)
         fprintf(out, "%s\n", flag_spelling(use->flag).text);

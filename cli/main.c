@@ -29,7 +29,14 @@ const struct command *commands[] = {
     &census_command, &bench_command,  &merge_command, &list_command, NULL,
 };
 
-enum { KEY_HELP = 'h', KEY_VERSION = 'V', KEY_USAGE = 256, KEY_MANUAL, KEY_COMPLETE, KEY_FIRST_FLAG };
+enum {
+    KEY_HELP = 'h',
+    KEY_VERSION = 'V',
+    KEY_USAGE = 256,
+    KEY_MANUAL,
+    KEY_COMPLETE,
+    KEY_FIRST_FLAG
+};
 
 static const struct argp_option common_options[] = {
     {.name = "help", .key = KEY_HELP, .doc = "show this help", .group = -3},
@@ -145,7 +152,8 @@ static bool parse(struct parser *parser, const struct command *command, int coun
 
     parser_init(parser, command);
     words[0] = parser->name.text;
-    if (argp_parse(&parser->argp, count, words, ARGP_NO_HELP | ARGP_NO_EXIT | order, NULL, parser) == 0)
+    if (argp_parse(&parser->argp, count, words, ARGP_NO_HELP | ARGP_NO_EXIT | order, NULL,
+                   parser) == 0)
         return true;
     /* Without a message, argp has already said what was wrong. */
     if (parser->problem.message[0] != '\0')

@@ -25,6 +25,11 @@ setup() {
     common_setup
 }
 
+# For a test that corrupts memory on purpose, or that limits or replaces what a sanitizer needs.
+skip_if_sanitized() {
+    [[ -z ${SANITIZER_CFLAGS-} ]] || skip "not under a sanitizer"
+}
+
 # contains TEXT PART
 contains() {
     [[ $1 == *"$2"* ]] || {
