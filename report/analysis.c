@@ -1,6 +1,7 @@
 #include "report/analysis.h"
 
 #include <math.h>
+#include <string.h>
 
 struct analysis analyse(const struct summary *summary)
 {
@@ -54,6 +55,22 @@ struct human human_length(const struct analysis *analysis, double length)
 
     snprintf(result.text, sizeof result.text, "%.40s ops", human_number(length).text);
     return result;
+}
+
+struct phrase human_lengths(const struct analysis *analysis, struct interval lengths)
+{
+    struct human low = human_length(analysis, lengths.low);
+    const struct human high = human_length(analysis, lengths.high);
+    char *const low_unit = strrchr(low.text, ' ');
+    const char *const high_unit = strrchr(high.text, ' ');
+    struct phrase range = {{0}};
+
+    /* "5 to 9 million years" would be read as millions at both ends. */
+    if (low_unit && high_unit && strcmp(low_unit, high_unit) == 0 &&
+        (strchr(high.text, ' ') == high_unit || strchr(low.text, ' ') != low_unit))
+        *low_unit = '\0';
+    phrase_add(&range, "%s to %s", low.text, high.text);
+    return range;
 }
 
 struct advice advise(const struct analysis *analysis, double target_seconds)

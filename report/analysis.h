@@ -35,6 +35,8 @@ struct estimate estimate_at(const struct analysis *analysis, uint32_t bits);
 double predicted_hazard(const struct analysis *analysis, uint32_t bits);
 /* "4.6 hours", or "17 million ops". */
 struct human human_length(const struct analysis *analysis, double length);
+/* "4.8 to 371 years" */
+struct phrase human_lengths(const struct analysis *analysis, struct interval lengths);
 
 /* The least widths that meet a target; 0 where none up to MAX_BITS does, or nothing can tell. */
 struct advice {

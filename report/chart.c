@@ -12,8 +12,8 @@ static const char svg_style[] =
     ".chart{font:13px 'Helvetica Neue',Helvetica,Arial,'Liberation Sans',sans-serif;"
     "color:#1f2328}\n"
     ".chart text{fill:currentColor}.chart .title{font-weight:bold;font-size:14px}"
-    ".chart .small{font-size:11px}\n"
-    ".chart .paper{fill:#fff}.chart .grid{stroke:#e6e9ed}.chart .small,.chart .sn{color:#656d76}\n"
+    ".chart .small{font-size:11px}.chart .column{font-weight:bold}\n"
+    ".chart .paper{fill:#fff}.chart .grid{stroke:#e6e9ed}.chart .small,.chart .sn{color:#59636e}\n"
     ".chart .s0{color:#0072b2}.chart .s1{color:#d55e00}.chart .s2{color:#009e73}"
     ".chart .s3{color:#b8609a}.chart .s4{color:#b88000}.chart .s5{color:#24292f}\n"
     "@media(prefers-color-scheme:dark){.chart{color:#e6edf3}.chart .paper{fill:#0d1117}"
@@ -39,16 +39,18 @@ void svg_end(FILE *out)
     fputs("</svg>\n", out);
 }
 
+static const struct {
+    const char *class;
+    double advance; /* of an average character, in pixels, in the widest of the usual fonts */
+} styles[] = {
+    [TEXT_PLAIN] = {"plain", 6.9},
+    [TEXT_TITLE] = {"title", 8.2},
+    [TEXT_SMALL] = {"small", 6},
+    [TEXT_COLUMN] = {"small column", 6.6},
+};
+
 void svg_text(FILE *out, struct point at, double room, enum text_style style, const char *text)
 {
-    static const struct {
-        const char *class;
-        double advance; /* of an average character, in pixels */
-    } styles[] = {
-        [TEXT_PLAIN] = {"plain", 6.1},
-        [TEXT_TITLE] = {"title", 7.2},
-        [TEXT_SMALL] = {"small", 5.2},
-    };
     char shown[512];
     size_t length = (size_t)fmin(fmax(room, 0) / styles[style].advance, sizeof shown - 1);
     const bool cut = strlen(text) > length;
@@ -59,6 +61,25 @@ void svg_text(FILE *out, struct point at, double room, enum text_style style, co
     fprintf(out, "<text class=\"%s\" x=\"%.1f\" y=\"%.1f\">", styles[style].class, at.x, at.y);
     put_markup(out, shown);
     fputs(cut ? "&#8230;</text>\n" : "</text>\n", out);
+}
+
+double svg_paragraph(FILE *out, struct point at, double room, const char *text)
+{
+    const size_t most = (size_t)(room / styles[TEXT_SMALL].advance);
+
+    while (*text) {
+        const bool fits = strlen(text) <= most;
+        const char *const space = fits ? NULL : memrchr(text, ' ', most + 1);
+        const size_t length = space ? (size_t)(space - text) : strcspn(text, fits ? "" : " ");
+        char line[512];
+
+        snprintf(line, sizeof line, "%.*s", (int)length, text);
+        if (out)
+            svg_text(out, at, room, TEXT_SMALL, line);
+        text += length + strspn(text + length, " ");
+        at.y += SMALL_LINE;
+    }
+    return at.y;
 }
 
 /* Opens a path in the series' colour, up to its further attributes. */

@@ -18,7 +18,9 @@ enum stroke {
     STROKE_FAINT
 };
 enum marker { MARKER_NONE, MARKER_FILLED, MARKER_HOLLOW, MARKER_AT_MOST };
-enum text_style { TEXT_PLAIN, TEXT_TITLE, TEXT_SMALL };
+enum text_style { TEXT_PLAIN, TEXT_TITLE, TEXT_SMALL, TEXT_COLUMN /* small and bold */ };
+
+enum { SMALL_LINE = 15 }; /* in pixels */
 
 struct point {
     double x;
@@ -56,6 +58,8 @@ void svg_begin(FILE *out, double width, double height, const char *title);
 void svg_end(FILE *out);
 /* Cut short with an ellipsis where it would be wider than `room` pixels. */
 void svg_text(FILE *out, struct point at, double room, enum text_style style, const char *text);
+/* Small print, wrapped. Returns the y of the line after it; with no stream it only measures. */
+double svg_paragraph(FILE *out, struct point at, double room, const char *text);
 /* One line of a legend: a sample 30 pixels wide, then its meaning. */
 void svg_key(FILE *out, struct point at, double room, int series, enum stroke stroke,
              enum marker marker, const char *text);

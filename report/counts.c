@@ -66,7 +66,7 @@ static struct header read_as_header(struct cursor cursor, char separator)
     enum field_end end = ENDS_FIELD;
 
     cursor.separator = separator;
-    /* gnuplot and NumPy write the header as a comment. Alone, the sign titles a row's number. */
+    /* gnuplot and NumPy write the header as a comment. */
     if (cursor.at[0] == '#')
         cursor.at++;
     for (; end == ENDS_FIELD; header.fields++) {
@@ -156,13 +156,13 @@ static bool find_header(struct reader *reader)
     return adopt(reader, &nearest);
 }
 
-/* Blank, a comment, or a rule under the header. */
-static bool says_nothing(const char *line)
+/* Blank, a comment, or Markdown's rule or fence; but not a row that starts with #N/A. */
+static bool says_nothing(const char *line, size_t numbers)
 {
-    const char first = line[strspn(line, " \t")];
-    const size_t length = strcspn(line, "\n");
-
-    return first == '#' || (strspn(line, " \t,;|\"-+=:") == length && !memchr(line, '"', length));
+    line += strspn(line, " \t");
+    if (*line == '#')
+        return line[1] == ' ' || numbers < COLUMNS - 1;
+    return strspn(line, " \t,;|-+=:`") == strcspn(line, "\n");
 }
 
 static bool add_counts(struct reader *reader, uint32_t line, const struct field fields[COLUMNS])
@@ -238,7 +238,7 @@ static bool read_table(struct reader *reader)
         if (again.named == COLUMNS && again.numbers == 0) {
             if (!adopt(reader, &again))
                 return false;
-        } else if (says_nothing(reader->cursor.at) && again.numbers < COLUMNS) {
+        } else if (says_nothing(reader->cursor.at, again.numbers)) {
             skip_line(&reader->cursor);
         } else if (!read_row(reader)) {
             return false;

@@ -5,8 +5,8 @@
 #include <string.h>
 
 struct encoding {
-    const char *mark;
-    size_t unit; /* in bytes; so is the mark, but for UTF-8's */
+    const char *mark; /* one unit long */
+    size_t unit;      /* in bytes */
     bool big_endian;
 };
 
@@ -43,6 +43,8 @@ static uint32_t unit_at(const unsigned char *bytes, struct encoding encoding)
 /* Names and numbers are ASCII, so the rest need only stay out of the way. 0 drops a character. */
 static char plain_form(uint32_t code)
 {
+    if (code > 0xff00 && code < 0xff5f) /* full-width forms */
+        return (char)(code - 0xff00 + ' ');
     switch (code) {
     case 0x1a:   /* the end of a DOS file */
     case 0x200b: /* a space of no width */

@@ -2,11 +2,9 @@
 #ifndef REPORT_FIGURE_H
 #define REPORT_FIGURE_H
 
-#include "record/summary.h"
+#include "report/report.h"
 
-#include <stdio.h>
-
-/* A figure that stands alone has a caption, with each experiment's parameters and host. */
-void figure_draw(FILE *out, const struct findings *findings, bool stands_alone);
+/* A figure that stands alone has a caption, with each experiment's parameters, host and times. */
+void figure_draw(FILE *out, const struct report *report, bool stands_alone);
 
 #endif

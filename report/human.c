@@ -42,8 +42,12 @@ struct human human_count(uint64_t count)
 
 static struct human below_a_million(double number)
 {
-    if (number >= 9.95)
-        return human_count((uint64_t)llround(number));
+    if (number >= 9.95) {
+        /* An estimate has three digits at best. */
+        const double unit = fmax(1, pow(10, floor(log10(number)) - 2));
+
+        return human_count((uint64_t)(round(number / unit) * unit));
+    }
     return formatted(number > 0 && number < 1e-3 ? "%.1e" : "%.2g", number);
 }
 
@@ -55,7 +59,7 @@ struct human human_number(double number)
         return formatted("-");
     if (number > 1e300)
         return formatted("over 1e+300");
-    if (number < 999999.5)
+    if (number < 999500)
         return below_a_million(number);
 
     double scaled = number / 1e6;
@@ -75,11 +79,7 @@ struct human human_percent(double share)
     /* Nearly all must not read as all. */
     if (share > 0.9995 && share < 1)
         return formatted(">99.9%%");
-    if (share > 0.99 && share < 1)
-        return formatted("%.1f%%", 100 * share);
-    if (share < 0.0995)
-        return formatted("%.2g%%", 100 * share);
-    return formatted("%.0f%%", 100 * share);
+    return formatted(share < 0.0995 ? "%.2g%%" : "%.3g%%", 100 * share);
 }
 
 /* In the largest unit that fits. The table ends with a unit of no size. */

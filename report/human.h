@@ -15,7 +15,7 @@ struct human {
 
 struct human human_count(uint64_t count);   /* 1,234,567 */
 struct human human_number(double number);   /* 0.0012, 3.4e-07, 117, 5.6 million */
-struct human human_percent(double share);   /* 54%, 0.31%, 99.7% */
+struct human human_percent(double share);   /* 54%, 0.31%, 84.5% */
 struct human human_seconds(double seconds); /* 100 ms, 4.6 hours, 26 million years */
 struct human human_bytes(double bytes);     /* 1.5 MiB */
 struct human human_date(int64_t unix_ms);   /* 2024-12-31 23:59:59, local time */

@@ -13,6 +13,7 @@ libcore_a_SOURCES += \
 	report/json.c report/json.h \
 	report/near_miss.c report/near_miss.h \
 	report/page.c report/page.h \
+	report/panels.c report/panels.h \
 	report/phrase.c report/phrase.h \
 	report/planner.c report/planner.h \
 	report/prose.c \
@@ -23,3 +24,6 @@ libcore_a_SOURCES += \
 	report/section_history.c \
 	report/section_plot.c \
 	report/sections.h
+
+UNIT_TESTS += tests/test_counts tests/test_fit tests/test_planner
+EXTRA_DIST += tests/counts tests/synthetic.h

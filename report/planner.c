@@ -1,7 +1,8 @@
 /*
  * Most trials go where they narrow the midpoint most; the rest climb the tail, which the slope and
- * every bound depend on. A posterior mean stands in for the fit, because it exists from the first
- * trial on: it bisects while all is unknown, and settles where the curve falls.
+ * every bound depend on. Until the fit is sharp a posterior mean stands in for it, because that
+ * exists from the first trial on: it bisects while all is unknown, and settles where the curve
+ * falls.
  */
 #include "report/planner.h"
 
@@ -26,9 +27,11 @@ struct guess {
 };
 
 struct sweep {
-    const struct tally *widths;
+    double failures[MAX_BITS + 1];
+    double finished[MAX_BITS + 1];
     double trials[MAX_BITS + 1]; /* those under way too */
     uint64_t started;
+    uint64_t tried; /* these two are sets of widths */
     uint64_t candidates;
 };
 
@@ -69,16 +72,15 @@ static uint64_t within_reach(const struct summary *so_far, uint64_t allowed)
     return wrapping ? wrapping : UINT64_C(1) << narrowest_of(allowed);
 }
 
-static double log_likelihood(const struct tally widths[], struct guess guess)
+static double log_likelihood(const struct sweep *sweep, struct guess guess)
 {
     double sum = 0;
 
-    for (uint32_t bits = MIN_BITS; bits <= MAX_BITS; bits++) {
-        const uint64_t trials = tally_trials(&widths[bits]);
+    for (uint64_t left = sweep->tried; left; left &= left - 1) {
+        const uint32_t bits = narrowest_of(left);
         const double odds = guess.slope * (guess.midpoint - bits);
 
-        if (trials > 0)
-            sum += (double)tally_failures(&widths[bits]) * odds - (double)trials * softplus(odds);
+        sum += sweep->failures[bits] * odds - sweep->finished[bits] * softplus(odds);
     }
     return sum;
 }
@@ -96,7 +98,7 @@ static struct guess posterior_mean(const struct sweep *sweep)
         struct guess guess = {first + (double)step / MIDPOINTS_PER_BIT, LEAST_SLOPE};
 
         for (int slope = 0; slope < SLOPES; slope++) {
-            const double height = log_likelihood(sweep->widths, guess);
+            const double height = log_likelihood(sweep, guess);
             /* Weights are kept relative to the highest so far, lest they all underflow. */
             const double rescale = exp(fmin(0, peak - height));
 
@@ -121,6 +123,9 @@ static double midpoint_information(const struct sweep *sweep, struct guess guess
     double spread = 1; /* the prior knows a little about the slope */
 
     for (uint32_t bits = MIN_BITS; bits <= MAX_BITS; bits++) {
+        if (sweep->trials[bits] == 0 && bits != next)
+            continue;
+
         const double odds = guess.slope * (guess.midpoint - bits);
         const double here = (sweep->trials[bits] + (bits == next)) / (2 + 2 * cosh(odds));
 
@@ -161,15 +166,14 @@ static uint32_t best_for_tail(const struct sweep *sweep, struct guess guess)
     double least = INFINITY;
 
     for (uint32_t bits = MIN_BITS; bits <= MAX_BITS; bits++) {
-        if (tally_failures(&sweep->widths[bits]) > 0)
+        if (sweep->failures[bits] > 0)
             widest_failure = bits;
     }
     for (uint32_t bits = MIN_BITS; bits <= MAX_BITS; bits++) {
         if (!holds(sweep->candidates, bits) || bits < guess.midpoint + 1)
             continue;
 
-        const double shown =
-            (double)tally_failures(&sweep->widths[bits]) + sweep->trials[bits] / 10;
+        const double shown = sweep->failures[bits] + sweep->trials[bits] / 10;
 
         if (shown < least) {
             least = shown;
@@ -184,17 +188,23 @@ static uint32_t best_for_tail(const struct sweep *sweep, struct guess guess)
 uint32_t planner_next_width(const struct summary *so_far, const uint32_t under_way[MAX_BITS + 1],
                             uint64_t allowed)
 {
-    struct sweep sweep = {.widths = so_far->widths, .candidates = within_reach(so_far, allowed)};
+    struct sweep sweep = {.candidates = within_reach(so_far, allowed)};
 
     for (uint32_t bits = MIN_BITS; bits <= MAX_BITS; bits++) {
-        const uint64_t trials =
-            tally_trials(&so_far->widths[bits]) + (under_way ? under_way[bits] : 0);
+        const uint64_t finished = tally_trials(&so_far->widths[bits]);
+        const uint64_t trials = finished + (under_way ? under_way[bits] : 0);
 
+        sweep.failures[bits] = (double)tally_failures(&so_far->widths[bits]);
+        sweep.finished[bits] = (double)finished;
         sweep.trials[bits] = (double)trials;
         sweep.started += trials;
+        sweep.tried |= (uint64_t)(finished > 0) << bits;
     }
 
-    const struct guess guess = posterior_mean(&sweep);
+    const struct sigmoid fit = sigmoid_fit(so_far->widths);
+    const struct guess guess = fit.midpoint_error < 1.0 / MIDPOINTS_PER_BIT
+                                   ? (struct guess){fit.midpoint, fit.slope}
+                                   : posterior_mean(&sweep);
 
     if (sweep.started >= SEARCH_TRIALS && sweep.started % TAIL_EVERY == 0)
         return best_for_tail(&sweep, guess);

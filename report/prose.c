@@ -122,7 +122,7 @@ void report_html(FILE *out, const struct report *report)
 
     html_begin(out, "Sequence number wraparound", NULL);
     if (report->findings->summary_count > 0)
-        figure_draw(out, report->findings, false);
+        figure_draw(out, report, false);
     put_body(&page, report);
     if (report->appendix && report->appendix->html)
         report->appendix->html(out, report->appendix->context);
@@ -134,5 +134,5 @@ void report_svg(FILE *out, const struct report *report)
     if (report->findings->summary_count == 0 && report->appendix && report->appendix->svg)
         report->appendix->svg(out, report->appendix->context);
     else
-        figure_draw(out, report->findings, true);
+        figure_draw(out, report, true);
 }

@@ -153,8 +153,7 @@ static void estimate_row(struct table *table, const struct analysis *analysis, u
         return;
     }
     table_cell(table, human_length(analysis, estimate.sigmoid).text);
-    table_cellf(table, "%s to %s", human_length(analysis, estimate.sigmoid_interval.low).text,
-                human_length(analysis, estimate.sigmoid_interval.high).text);
+    table_cell(table, human_lengths(analysis, estimate.sigmoid_interval).text);
 }
 
 static void say_which_to_rely_on(struct page *page, const struct analysis *analysis)

@@ -1,0 +1,33 @@
+/* The figure's three plots, in the first three cells of a grid of two by two. */
+#ifndef REPORT_PANELS_H
+#define REPORT_PANELS_H
+
+#include "report/analysis.h"
+#include "report/chart.h"
+
+/* In pixels. */
+enum { CELL_WIDTH = 466, CELL_HEIGHT = 336, PANEL_TOP = 34 };
+
+/* As many experiments as there are colours. */
+struct group {
+    struct analysis members[CHART_SERIES];
+    int count;
+    size_t first_number; /* 0 where the report has only one experiment */
+    uint32_t narrowest;
+    uint32_t widest;
+};
+
+/* A line that is drawn beside the sigmoid. Its hazard is NaN where it has nothing to say. */
+struct model {
+    double (*hazard)(const struct analysis *, uint32_t bits);
+    enum stroke stroke;
+    const char *meaning;
+};
+
+enum { MODELS = 3 };
+
+extern const struct model models[MODELS];
+
+void panels_draw(FILE *out, double top, const struct group *group);
+
+#endif
