@@ -96,6 +96,9 @@ struct reusectl_workload {
     bool (*name_place)(const void *state, const void *where, char *text, size_t size);
     bool (*name_value)(const void *state, const void *where, uint64_t value, char *text,
                        size_t size);
+    /* The same for a call that the history detector cannot explain. */
+    void (*name_call)(uint64_t object, uint32_t operation, uint64_t argument, uint64_t result,
+                      char *text, size_t size);
     /* The most memory that descriptors took up. */
     uint64_t (*descriptor_bytes)(const void *state);
 };

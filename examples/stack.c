@@ -1,0 +1,113 @@
+/*
+ * A Treiber stack whose head packs a sequence number above a node's number, against the ABA
+ * problem. A pop that sleeps while the sequence number wraps installs a stale `next`.
+ */
+#include <reusectl/workload.h>
+
+#include <stdio.h>
+
+enum { NODE_MASK = 0xffff, HANDS = 2 }; /* nodes count from 1; a thread holds up to two */
+
+struct stack {
+    _Atomic uint64_t head;
+    uint64_t sequence_mask, size, threads;
+    _Atomic uint16_t next[NODE_MASK + 1];
+    uint16_t (*hands)[64]; /* a cache line pair for each thread */
+};
+
+static uint64_t tag_of(uint64_t head)
+{
+    return reusectl_tag(REUSECTL_SHARED_KIND, 0, reusectl_tag_sequence(head));
+}
+
+static uint64_t read_head(struct stack *stack)
+{
+    reusectl_probe(REUSECTL_SITE("stack: read head"));
+    const uint64_t head = atomic_load(&stack->head);
+    reusectl_tag_taken(REUSECTL_SITE("stack: read head"), &stack->head, tag_of(head));
+    return head;
+}
+
+static bool swing(const struct reusectl_site *site, struct stack *stack, uint64_t old, uint16_t top)
+{
+    const uint64_t sequence = (reusectl_tag_sequence(old) + 1) & stack->sequence_mask;
+    const uint64_t new = reusectl_tag(REUSECTL_SHARED_KIND, 0, sequence) | top;
+    uint64_t found = old;
+
+    reusectl_probe_holding(site, &stack->head, tag_of(old));
+    const bool swapped = atomic_compare_exchange_strong(&stack->head, &found, new);
+    if (swapped || tag_of(found) != tag_of(old))
+        reusectl_tag_checked(site, &stack->head, tag_of(old), tag_of(found));
+    if (swapped) {
+        reusectl_wrote(site, &stack->head, old & NODE_MASK, top);
+        reusectl_tag_issued(site, &stack->head, tag_of(new));
+    }
+    return swapped;
+}
+
+static void operate(void *state, struct reusectl_worker *worker)
+{
+    /* A push is right whenever the top is the same, so its false matches do no harm. */
+    const struct reusectl_site *const push = REUSECTL_CHECK_SITE("stack: push", REUSECTL_HARMLESS);
+    const struct reusectl_site *const pop = REUSECTL_CHECK_SITE("stack: pop", REUSECTL_CARRIED);
+    struct stack *const stack = state;
+    uint16_t *const hand = &stack->hands[worker->index][reusectl_below(&worker->random, HANDS)];
+
+    for (;;) {
+        const uint64_t head = read_head(stack);
+        const uint16_t top = head & NODE_MASK;
+
+        reusectl_probe(REUSECTL_SITE("stack: link"));
+        if (*hand)
+            atomic_store(&stack->next[*hand], top);
+        else if (!top)
+            return;
+        const uint16_t new_top = *hand ? *hand : atomic_load(&stack->next[top]);
+        REUSECTL_SAY("%s: top node %d is to give way to %d", *hand ? "push" : "pop", top, new_top);
+        if (swing(*hand ? push : pop, stack, head, new_top)) {
+            *hand = *hand ? 0 : top;
+            return;
+        }
+    }
+}
+
+static void *setup(const struct reusectl_config *config)
+{
+    struct stack *const stack = reusectl_reserve(sizeof *stack);
+
+    stack->sequence_mask = (UINT64_C(1) << config->bits) - 1;
+    stack->head = stack->size = config->size;
+    stack->threads = config->threads;
+    stack->hands = reusectl_reserve(config->threads * sizeof *stack->hands);
+    for (uint64_t node = 1; node <= stack->size; node++)
+        stack->next[node] = (uint16_t)(node - 1);
+    return stack;
+}
+
+/* Each node must be in exactly one place. */
+static void check(void *state, uint64_t checksum)
+{
+    const struct stack *const stack = state;
+    uint16_t *const places = reusectl_reserve((stack->size + 1) * sizeof *places);
+
+    (void)checksum;
+    for (uint16_t node = stack->head & NODE_MASK; node && !places[node]++;)
+        node = stack->next[node];
+    for (uint64_t hand = 0; hand < stack->threads * HANDS; hand++)
+        places[stack->hands[hand / HANDS][hand % HANDS]]++;
+    for (int node = 1; node <= (int)stack->size; node++) {
+        if (places[node] != 1)
+            reusectl_fail(REUSECTL_STRUCTURE, "node %d is in %d places", node, places[node]);
+    }
+}
+
+static bool name_place(const void *state, const void *where, char *text, size_t size)
+{
+    return where == state && snprintf(text, size, "head") > 0;
+}
+
+REUSECTL_WORKLOAD(stack) = {
+    REUSECTL_HEADER,    .name = "stack",       .summary = "a Treiber stack with a tagged head",
+    .revision = 1,      .max_size = NODE_MASK, .setup = setup,
+    .operate = operate, .check = check,        .name_place = name_place,
+};

@@ -1,0 +1,28 @@
+# Each workload is compiled twice: without probe points, and with them.
+WORKLOAD_SOURCES = \
+	examples/stack.c \
+	workloads/array.h \
+	workloads/broken/counters.c \
+	workloads/broken/kcas_release.c \
+	workloads/broken/locks.c \
+	workloads/broken/mailbox.c \
+	workloads/broken/reset.c \
+	workloads/broken/ring.c \
+	workloads/bst.c \
+	workloads/dcss.c \
+	workloads/descriptors.h \
+	workloads/kcas.c \
+	workloads/kcas_array.h \
+	workloads/reclaim/debra.h \
+	workloads/transfer.c workloads/transfer.h \
+	workloads/tree.h \
+	workloads/tree_check.h
+
+noinst_LIBRARIES += libplain.a libprobed.a
+WORKLOAD_LIBS += libplain.a libprobed.a
+libplain_a_SOURCES = $(WORKLOAD_SOURCES)
+libplain_a_CPPFLAGS = $(AM_CPPFLAGS) -DREUSECTL_BUILD=plain -DREUSECTL_PROBES=1
+libprobed_a_SOURCES = $(WORKLOAD_SOURCES)
+libprobed_a_CPPFLAGS = $(AM_CPPFLAGS) -DREUSECTL_BUILD=probed -DREUSECTL_PROBES=2
+
+libcore_a_SOURCES += workloads/registry.c workloads/registry.h

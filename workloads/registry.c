@@ -1,0 +1,49 @@
+#include "workloads/registry.h"
+
+#include <reusectl/workload.h>
+
+#include <strings.h>
+
+#define BUILTINS(ROW)        \
+    ROW(bst)                 \
+    ROW(kcas)                \
+    ROW(transfer)            \
+    ROW(dcss)                \
+    ROW(stack)               \
+    ROW(broken_checksum)     \
+    ROW(broken_structure)    \
+    ROW(broken_history)      \
+    ROW(broken_hang)         \
+    ROW(broken_fault)        \
+    ROW(broken_kcas_release) \
+    ROW(broken_reset)
+
+#define DECLARE(name) extern const struct reusectl_workload name##_plain, name##_probed;
+BUILTINS(DECLARE)
+
+#define PAIR(name) {&name##_plain, &name##_probed},
+static const struct builtin builtins[] = {BUILTINS(PAIR)};
+
+const struct builtin *builtin_at(size_t index)
+{
+    return index < sizeof builtins / sizeof builtins[0] ? &builtins[index] : NULL;
+}
+
+static bool is_flavour(const char *wanted, const char *actual)
+{
+    return !wanted || wanted[0] == '\0' || (actual && strcasecmp(wanted, actual) == 0);
+}
+
+const struct builtin *builtin_find(const char *name, const char *descriptors, const char *nodes)
+{
+    const struct builtin *builtin;
+
+    for (size_t index = 0; (builtin = builtin_at(index)) != NULL; index++) {
+        const struct reusectl_workload *const workload = builtin->plain;
+
+        if (strcasecmp(name, workload->name) == 0 &&
+            is_flavour(descriptors, workload->descriptors) && is_flavour(nodes, workload->nodes))
+            break;
+    }
+    return builtin;
+}

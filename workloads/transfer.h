@@ -1,0 +1,53 @@
+/* Moves units between k words. There are few units, so a word often returns to an old value. */
+#ifndef WORKLOADS_TRANSFER_H
+#define WORKLOADS_TRANSFER_H
+
+#include "workloads/kcas_array.h"
+
+enum { TRANSFER_UNITS_PER_WORD = 1 };
+
+static inline void *transfer_setup(const struct reusectl_config *config)
+{
+    return kcas_array_new(config, TRANSFER_UNITS_PER_WORD);
+}
+
+/* The checksum adds up how far units have moved. */
+REUSECTL_INLINE void transfer_operate(const struct kcas_array *self, struct reusectl_worker *worker,
+                                      kcas_reader *read, kcas_swapper *swap)
+{
+    struct reusectl_kcas_entry entries[REUSECTL_KCAS_MAX];
+    uint64_t moved = 0;
+
+    kcas_array_read(self, worker, entries, read);
+    for (uint32_t to = 1; to < self->k; to++) {
+        if (entries[to - 1].expected == 0)
+            continue;
+        entries[to - 1].desired -= reusectl_encode(1);
+        entries[to].desired += reusectl_encode(1);
+        moved += (uint64_t)(entries[to].word - entries[to - 1].word);
+    }
+    if (kcas_array_swap(self, worker, entries, swap))
+        worker->checksum += moved;
+}
+
+static inline void transfer_check(void *state, uint64_t checksum)
+{
+    const struct array *const array = state;
+    uint64_t units = 0;
+    uint64_t moved = 0;
+
+    for (uint64_t index = 0; index < array->size; index++) {
+        const uint64_t number = array_final(array, index);
+
+        units += number;
+        moved += index * (number - TRANSFER_UNITS_PER_WORD);
+    }
+    if (units != array->size * TRANSFER_UNITS_PER_WORD)
+        reusectl_fail(REUSECTL_CHECKSUM, "the words add up to %" PRIu64 ", and began with %" PRIu64,
+                      units, array->size * TRANSFER_UNITS_PER_WORD);
+    if (moved != checksum)
+        reusectl_fail(REUSECTL_CHECKSUM,
+                      "the units are not where the transfers that succeeded would leave them");
+}
+
+#endif
