@@ -52,6 +52,13 @@ void engine_run(const struct trial_source *source);
 /* The seed of the index-th trial of a width: the same in any shard and in any order. */
 uint64_t trial_seed(uint64_t root, uint32_t bits, uint64_t index);
 
+/* The experiment's size, or else the one that this seed draws. */
+uint64_t trial_size(const struct trial_request *request);
+
+/* Runs a trial in this process, for a debugger. It ends in `ended`, which must not return. */
+_Noreturn void engine_run_here(const struct trial_request *request,
+                               void (*ended)(enum outcome outcome, const char *detail));
+
 void host_describe(struct host *host);
 
 /* CLOCK_MONOTONIC. */

@@ -6,6 +6,7 @@
 
 /* A signal that the process inherited as ignored, as under nohup, stays ignored. */
 void interrupt_install(void);
+void interrupt_uninstall(void);
 bool interrupt_pending(void);
 /* Dies by the pending signal. Returns if there is none. */
 void interrupt_obey(void);

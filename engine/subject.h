@@ -17,6 +17,7 @@ struct subject {
     bool uses_k;
     bool uses_updates;
     bool has_width;  /* false for a control that reclaims its descriptors */
+    bool has_tags;   /* known to report them, so that no wrap reported means none */
     bool has_probes; /* without them only the native schedule can run it */
     bool can_simulate;
     bool can_skip_ahead;

@@ -1,0 +1,46 @@
+/* Counts how stale each checked tag was, by site. Each thread writes to a table of its own. */
+#ifndef ENGINE_CHILD_NEAR_MISS_H
+#define ENGINE_CHILD_NEAR_MISS_H
+
+#include "record/census.h"
+
+#include <reusectl/workload.h>
+
+struct near_miss_table {
+    uint32_t count;
+    const struct reusectl_site *sites[CENSUS_MAX_SITES];
+    struct census_site counts[CENSUS_MAX_SITES];
+};
+
+/* The calling thread's, or NULL. */
+extern _Thread_local struct near_miss_table *near_misses;
+
+/* Has the calling thread count from now on. */
+struct near_miss_table *near_miss_start(void);
+/* The first check at a site; returns its row. */
+struct census_site *near_miss_add_site(struct near_miss_table *table,
+                                       const struct reusectl_site *site);
+/* Adds a stopped thread's counts to the outbox. */
+void near_miss_submit(const struct near_miss_table *table);
+
+static inline void near_miss_count(struct near_miss_table *table, const struct reusectl_site *site,
+                                   uint64_t held, uint64_t found)
+{
+    const uint64_t one = reusectl_tag_sequence(held);
+    const uint64_t other = reusectl_tag_sequence(found);
+    const uint64_t distance = one < other ? other - one : one - other;
+    uint32_t row = 0;
+
+    while (row < table->count && table->sites[row] != site)
+        row++;
+
+    struct census_site *const counts =
+        row < table->count ? &table->counts[row] : near_miss_add_site(table, site);
+
+    counts->by_magnitude[63 - __builtin_clzll(distance)]++;
+    counts->by_divisor[__builtin_ctzll(distance)]++;
+    if (distance > counts->greatest_distance)
+        counts->greatest_distance = distance;
+}
+
+#endif

@@ -1,0 +1,219 @@
+#include "engine/engine.h"
+
+#include "engine/child/trial.h"
+#include "engine/interrupt.h"
+#include "engine/process.h"
+#include "engine/system.h"
+
+#include <reusectl/workload.h>
+
+#include <string.h>
+
+enum { QUEUE_SIZE = 256 };
+
+struct job {
+    struct trial_request request;
+    struct process process;
+    int64_t started_ms;
+};
+
+/* Trials from their request to their delivery, oldest first. */
+struct queue {
+    const struct trial_source *source;
+    struct job jobs[QUEUE_SIZE];
+    uint64_t delivered;
+    uint64_t started;
+    uint32_t cores;
+    bool has_waiting; /* a request that needs the machine to itself */
+    struct trial_request waiting;
+};
+
+uint64_t trial_seed(uint64_t root, uint32_t bits, uint64_t index)
+{
+    uint64_t state = root;
+
+    state = reusectl_random(&state) + bits;
+    state = reusectl_random(&state) + index;
+    return reusectl_random(&state);
+}
+
+static struct job *job_at(struct queue *queue, uint64_t position)
+{
+    return &queue->jobs[position % QUEUE_SIZE];
+}
+
+static bool is_simulated(const struct trial_request *request)
+{
+    return request->experiment->schedule == SCHEDULE_SIM;
+}
+
+static uint64_t bytes_needed(const struct trial_request *request)
+{
+    return request->experiment->size * request->subject->bytes_per_element;
+}
+
+/* Set-up and the final check give no heartbeat, and take longer the more there is. */
+static uint64_t silence_allowed(const struct trial_request *request)
+{
+    return 5 * SECOND + request->experiment->threads * (20 * MILLISECOND) +
+           request->experiment->size * (10 * MICROSECOND);
+}
+
+static bool has_room(struct queue *queue)
+{
+    uint32_t running = 0;
+    uint64_t bytes = 0;
+
+    for (uint64_t position = queue->delivered; position < queue->started; position++) {
+        const struct job *const job = job_at(queue, position);
+
+        if (!is_simulated(&job->request))
+            return false;
+        if (job->process.pid != 0) {
+            running++;
+            bytes += bytes_needed(&job->request);
+        }
+    }
+
+    const uint64_t queued = queue->started - queue->delivered;
+
+    return running < queue->cores && bytes < memory_limit() / 4 && queued < QUEUE_SIZE &&
+           queued < UINT64_C(8) * queue->cores;
+}
+
+static void run_in_child(const void *request)
+{
+    trial_run(request);
+}
+
+static void start_jobs(struct queue *queue)
+{
+    while (has_room(queue)) {
+        if (!queue->has_waiting) {
+            queue->waiting = (struct trial_request){0};
+            queue->has_waiting = queue->source->next(queue->source->context, &queue->waiting);
+        }
+        if (!queue->has_waiting ||
+            (!is_simulated(&queue->waiting) && queue->started != queue->delivered))
+            return;
+
+        struct job *const job = job_at(queue, queue->started++);
+
+        queue->has_waiting = false;
+        job->request = queue->waiting;
+        job->started_ms = (int64_t)(clock_ns(CLOCK_REALTIME) / MILLISECOND);
+        process_start(&job->process, silence_allowed(&job->request), run_in_child, &job->request);
+    }
+}
+
+static bool accept_census(struct census *census)
+{
+    if (census->site_count > CENSUS_MAX_SITES)
+        return false;
+    for (uint32_t index = 0; index < census->site_count; index++)
+        census->sites[index].name[NAME_SIZE - 1] = '\0';
+    return true;
+}
+
+static void read_outbox(const struct trial_request *request, struct outbox *outbox,
+                        struct trial_result *result)
+{
+    struct trial *const trial = &result->trial;
+    const uint64_t widest = (UINT64_C(1) << request->bits) - 1;
+
+    trial->operations = outbox->operations & INT64_MAX;
+    trial->elapsed_ns = outbox->elapsed_ns & INT64_MAX;
+    trial->highest_sequence = outbox->highest_sequence < widest ? outbox->highest_sequence : widest;
+    if (outbox->highest_sequence != 0 || outbox->wraps != 0 || request->subject->has_tags)
+        trial->wraps = (int64_t)(outbox->wraps & INT64_MAX);
+    if (trial->outcome == OUTCOME_OK) {
+        result->costs = outbox->costs;
+        if (outbox->has_census && accept_census(&outbox->census))
+            result->census = &outbox->census;
+    }
+    if (is_simulated(request) && sim_log_accept(&outbox->log, request->experiment->threads))
+        result->log = &outbox->log;
+}
+
+static bool deliver(const struct trial_source *source, struct job *job)
+{
+    const struct trial_request *const request = &job->request;
+    struct trial_result result = {
+        .trial = {.bits = request->bits,
+                  .seed = request->seed,
+                  .size = trial_size(request),
+                  .wraps = -1,
+                  .started_ms = job->started_ms},
+        .costs = {-1, -1, -1, -1},
+    };
+
+    result.trial.outcome =
+        process_outcome(&job->process, result.trial.detail, sizeof result.trial.detail);
+    if (job->process.outbox)
+        read_outbox(request, job->process.outbox, &result);
+    return source->finished(source->context, request, &result);
+}
+
+/* False if the run is to end. */
+static bool deliver_ended(struct queue *queue)
+{
+    for (uint64_t position = queue->delivered; position < queue->started; position++)
+        process_has_ended(&job_at(queue, position)->process);
+    while (queue->delivered < queue->started) {
+        struct job *const job = job_at(queue, queue->delivered);
+
+        if (job->process.pid != 0)
+            break;
+        /* A signal to the whole group kills the child too, and that is no spoiled trial. */
+        if (interrupt_pending() && job->process.wait_status != 0)
+            return false;
+
+        const bool go_on = deliver(queue->source, job);
+
+        process_release(&job->process);
+        queue->delivered++;
+        if (!go_on)
+            return false;
+    }
+    return !interrupt_pending();
+}
+
+static bool tick(struct queue *queue)
+{
+    for (uint64_t position = queue->delivered; position < queue->started; position++)
+        process_watch(&job_at(queue, position)->process);
+    return !queue->source->tick || queue->source->tick(queue->source->context);
+}
+
+static bool any_running(struct queue *queue)
+{
+    for (uint64_t position = queue->delivered; position < queue->started; position++) {
+        if (job_at(queue, position)->process.pid != 0)
+            return true;
+    }
+    return false;
+}
+
+void engine_run(const struct trial_source *source)
+{
+    struct queue queue = {.source = source, .cores = allowed_cpu_count()};
+    uint64_t ticked_ns = monotonic_ns();
+    sigset_t saved;
+
+    processes_begin(&saved);
+    while (deliver_ended(&queue)) {
+        if (monotonic_ns() - ticked_ns >= PROCESS_TICK_MS * MILLISECOND) {
+            ticked_ns = monotonic_ns();
+            if (!tick(&queue))
+                break;
+        }
+        start_jobs(&queue);
+        if (queue.started == queue.delivered)
+            break;
+        if (any_running(&queue))
+            processes_await();
+    }
+    for (; queue.delivered < queue.started; queue.delivered++)
+        process_release(&job_at(&queue, queue.delivered)->process);
+    processes_end(&saved);
+}

@@ -1,0 +1,217 @@
+#include "engine/real/watchdog.h"
+
+#include "engine/child/verdict.h"
+#include "engine/engine.h"
+#include "engine/system.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#define TICK (10 * MILLISECOND)
+#define LOOK_PERIOD (100 * MILLISECOND)
+#define LONGEST_GAP (250 * MILLISECOND)   /* a longer one was a suspension, and is no running time \
+                                           */
+#define CREW_PATIENCE (200 * MILLISECOND) /* CPU time, shared among those that have not stopped */
+#define HAND_PATIENCE (4 * MILLISECOND)   /* but at least this for each */
+#define SLEEP_PATIENCE (250 * MILLISECOND)
+#define GIBIBYTE (UINT64_C(1) << 30)
+
+/* What the watchdog has seen of one worker since it last made progress. */
+struct watch {
+    uint64_t operations;
+    uint64_t cpu_ns;
+    uint64_t burned_ns;
+    uint64_t slept_ns;
+};
+
+static struct watch watches[MAX_THREADS];
+
+static uint64_t lesser(uint64_t one, uint64_t other)
+{
+    return one < other ? one : other;
+}
+
+/* How much more memory the process may take before we stop and look. */
+static uint64_t growth_allowed(void)
+{
+    return lesser(memory_limit() / 8, 2 * GIBIBYTE);
+}
+
+/* Bounded by the time between looks, since a suspended machine may be billed as CPU time. */
+static void note_cpu(const struct hand *hand, struct watch *watch, uint64_t period_ns)
+{
+    const uint64_t cpu_ns = clock_ns(hand->cpu_clock);
+
+    if (watch->cpu_ns != 0 && cpu_ns > watch->cpu_ns)
+        watch->burned_ns += lesser(cpu_ns - watch->cpu_ns, 2 * period_ns);
+    watch->cpu_ns = cpu_ns;
+}
+
+static void note_sleep(const struct hand *hand, struct watch *watch)
+{
+    const pid_t task = atomic_load(&hand->task);
+    const char state = task != 0 ? task_state(getpid(), task) : 'R';
+
+    /* Without /proc, sleeping and starving look the same, so wait far longer. */
+    if (state == 'S')
+        watch->slept_ns += TICK;
+    else if (state == '?' && task != 0)
+        watch->slept_ns += TICK / 100;
+}
+
+static void forget(const struct crew *crew)
+{
+    for (uint32_t index = 0; index < crew->count; index++)
+        watches[index] =
+            (struct watch){atomic_load(&crew->hands[index].worker.operations), 0, 0, 0};
+}
+
+static _Noreturn void declare_hang(const struct crew *crew, uint32_t working, const char *how)
+{
+    const struct hand *hand = crew->hands;
+
+    while (hand_is_resting(hand) && hand + 1 < crew->hands + crew->count)
+        hand++;
+
+    const struct reusectl_probes *const probes = atomic_load(&hand->probes);
+    const struct reusectl_site *const site = probes ? probes->last : NULL;
+    const bool began = atomic_load(&child_outbox->phase) == PHASE_RUNNING;
+    char place[NAME_SIZE + 32] = "";
+
+    if (site)
+        snprintf(place, sizeof place, "; T%" PRIu32 " last passed '%s'", hand->worker.index,
+                 site->name);
+    verdict_give(began ? OUTCOME_HANG : OUTCOME_ERROR,
+                 "%" PRIu32 " of %" PRIu32 " threads %s without finishing %s%s", working,
+                 crew->count, how, began ? "an operation" : "their set-up", place);
+}
+
+static void judge(const struct crew *crew, uint32_t working)
+{
+    /* A workload with threads of its own may be waiting for one that we cannot see starve. */
+    const uint64_t scale = (crew->run->workload->traits & REUSECTL_REAL_THREADS_ONLY) ||
+                                   atomic_load(&child_outbox->phase) != PHASE_RUNNING
+                               ? 20
+                               : 1;
+    const uint64_t share_ns = CREW_PATIENCE / working;
+    const uint64_t patience_ns = scale * (share_ns > HAND_PATIENCE ? share_ns : HAND_PATIENCE);
+    uint32_t spinning = 0;
+    uint32_t blocked = 0;
+
+    for (uint32_t index = 0; index < crew->count; index++) {
+        const struct hand *const hand = &crew->hands[index];
+        struct watch *const watch = &watches[index];
+
+        if (hand_is_resting(hand))
+            continue;
+        if (watch->burned_ns < patience_ns) {
+            note_cpu(hand, watch, TICK);
+            note_sleep(hand, watch);
+        }
+        if (watch->burned_ns >= patience_ns)
+            spinning++;
+        else if (watch->slept_ns >= scale * SLEEP_PATIENCE)
+            blocked++;
+    }
+    if (spinning + blocked == working && atomic_load(&crew->resting) == crew->count - working)
+        declare_hang(crew, working, spinning > 0 ? "spin" : "are blocked");
+}
+
+void watchdog_await_rest(struct crew *crew)
+{
+    uint64_t first_bytes = 0;
+    uint32_t seen = UINT32_MAX;
+
+    for (uint32_t resting; (resting = atomic_load(&crew->resting)) < crew->count;) {
+        const uint64_t before_ns = monotonic_ns();
+
+        futex_wait(&crew->resting, resting, TICK);
+        child_heartbeat();
+        resting = atomic_load(&crew->resting);
+        if (resting == crew->count || monotonic_ns() - before_ns < TICK)
+            continue;
+        if (resting != seen) {
+            seen = resting;
+            first_bytes = resident_bytes();
+            forget(crew);
+        }
+        judge(crew, crew->count - resting);
+        if (resident_bytes() > first_bytes + growth_allowed())
+            declare_hang(crew, crew->count - resting, "keep allocating");
+    }
+}
+
+/* Whether some worker spins, or none gets anywhere. A false suspicion costs only a pause. */
+static bool is_suspect(const struct crew *crew)
+{
+    bool any_progress = false;
+    bool any_spinning = false;
+
+    for (uint32_t index = 0; index < crew->count; index++) {
+        const uint64_t operations = atomic_load(&crew->hands[index].worker.operations);
+        struct watch *const watch = &watches[index];
+
+        if (operations != watch->operations) {
+            *watch = (struct watch){.operations = operations};
+            any_progress = true;
+        } else {
+            note_cpu(&crew->hands[index], watch, LOOK_PERIOD);
+            any_spinning |= watch->burned_ns >= HAND_PATIENCE;
+        }
+    }
+    return any_spinning || !any_progress;
+}
+
+/* Runs the crew until the time is up or something looks wrong. */
+static void run_stretch(struct crew *crew, uint64_t duration_ns)
+{
+    const uint64_t most_bytes = resident_bytes() + growth_allowed();
+    uint64_t elapsed_ns = atomic_load(&crew->elapsed_ns);
+    uint64_t look_ns = elapsed_ns + LOOK_PERIOD;
+    uint64_t then_ns = monotonic_ns();
+    bool suspect = false;
+
+    forget(crew);
+    crew_order(crew, ORDER_RUN);
+    while (elapsed_ns < duration_ns && !suspect) {
+        futex_wait(&crew->resting, 0, lesser(duration_ns - elapsed_ns, 2 * TICK));
+        child_heartbeat();
+
+        const uint64_t now_ns = monotonic_ns();
+
+        elapsed_ns += lesser(now_ns - then_ns, LONGEST_GAP);
+        then_ns = now_ns;
+        atomic_store(&crew->elapsed_ns, elapsed_ns);
+        if (elapsed_ns >= look_ns && elapsed_ns < duration_ns) {
+            look_ns = elapsed_ns + LOOK_PERIOD;
+            suspect = is_suspect(crew) || resident_bytes() > most_bytes;
+        }
+    }
+    crew_order(crew, ORDER_PAUSE);
+    watchdog_await_rest(crew);
+}
+
+static bool has_operated(const struct crew *crew)
+{
+    for (uint32_t index = 0; index < crew->count; index++) {
+        if (atomic_load(&crew->hands[index].worker.operations) != 0)
+            return true;
+    }
+    return false;
+}
+
+void watchdog_run(struct crew *crew, uint64_t duration_ns)
+{
+    const uint64_t first_bytes = resident_bytes();
+    const uint64_t spare_bytes = memory_limit() - lesser(first_bytes, memory_limit());
+
+    while (atomic_load(&crew->elapsed_ns) < duration_ns) {
+        run_stretch(crew, duration_ns);
+        if (resident_bytes() > first_bytes + spare_bytes / 2)
+            verdict_give(OUTCOME_ERROR, "the workload has taken half of the free memory");
+        /* A trial in which no worker got a CPU has tested nothing. */
+        if (!has_operated(crew))
+            duration_ns = atomic_load(&crew->elapsed_ns) + TICK;
+    }
+}

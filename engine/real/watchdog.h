@@ -1,0 +1,19 @@
+/*
+ * Tells a hang from a busy machine, without trusting the wall clock.
+ *
+ * On any suspicion, and at the end, all workers are told to stop after their current operation,
+ * and injected stalls cease. It is a hang if every worker that has not stopped then burns its own
+ * CPU time or sleeps, with none of them finishing. A worker that only waits for a CPU does neither,
+ * and so holds the verdict off, however long that takes.
+ */
+#ifndef ENGINE_REAL_WATCHDOG_H
+#define ENGINE_REAL_WATCHDOG_H
+
+#include "engine/real/crew.h"
+
+/* Lets a resting crew run for so long, and leaves it at rest. */
+void watchdog_run(struct crew *crew, uint64_t duration_ns);
+/* Returns once all have obeyed the last order. */
+void watchdog_await_rest(struct crew *crew);
+
+#endif

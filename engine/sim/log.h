@@ -1,0 +1,51 @@
+/* What a simulated run leaves for the parent. It is kept up to date, so a fault loses nothing. */
+#ifndef ENGINE_SIM_LOG_H
+#define ENGINE_SIM_LOG_H
+
+#include "engine/sim/plan.h"
+#include "record/story.h"
+
+enum { LEAD_OPERATIONS = 8, LOG_MAX_EVENTS = 2048 };
+
+/* A moment of a traced run. Both numbers count from 1; 0 is none. */
+struct moment {
+    uint64_t operation;
+    uint64_t event;
+};
+
+/* A check that passed although the tag had been issued again in between. */
+struct false_match {
+    struct moment issued;
+    struct moment taken;
+    struct moment reissued;
+    struct moment matched;
+    struct moment damage; /* the write that the thread went on to make */
+    uint32_t counter;
+    uint64_t reuses;
+};
+
+/* Which few operations of a run are worth telling. */
+struct leads {
+    uint64_t false_matches; /* at sites that can do harm */
+    struct false_match culprit;
+    uint64_t interrupted[LEAD_OPERATIONS]; /* the latest first */
+    uint64_t latest[LEAD_OPERATIONS];      /* likewise, outside laps */
+};
+
+struct sim_log {
+    uint64_t steps;  /* probe points passed */
+    uint64_t digest; /* of the steps taken by each move */
+    uint64_t laps;   /* that came round to the awaited tag */
+    uint64_t skips;
+    struct leads leads;
+    struct script script; /* the moves that a search made */
+    uint32_t event_count;
+    struct story_event events[LOG_MAX_EVENTS];
+};
+
+/* In the parent: whether all that is in range. It also ends the strings. */
+bool sim_log_accept(struct sim_log *log, uint32_t threads);
+
+bool script_is_valid(const struct script *script, uint32_t threads);
+
+#endif

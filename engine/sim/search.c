@@ -1,0 +1,186 @@
+/*
+ * The directors of a hunt. Each plays short rounds that end with all threads at rest, so that the
+ * shrinker can drop the rounds that did nothing.
+ *
+ * No expression here draws twice: the order of the draws must not be the compiler's choice.
+ */
+#include "engine/child/verdict.h"
+#include "engine/sim/directors.h"
+#include "engine/stall.h"
+
+enum {
+    ROUND_MOVES = 128, /* no round makes more */
+    MOST_CAST = 8,     /* threads in one round of priorities */
+    MOST_DEPTH = 8,
+    HOLD_TRIES = 12,
+    SKIP_MARGIN = 4, /* uses that are still run after a skip */
+    TYPICAL_STEPS = 16,
+};
+
+/* It is logged first, since it may never return. */
+static enum stop play(struct move move, uint32_t holds, uint64_t *random)
+{
+    struct script *const script = &child_outbox->log.script;
+    struct move *const logged = &script->moves[script->length++];
+    const struct actor *const actor = &stage.actors[move.thread];
+    const uint64_t finished = stage.operations;
+    const uint64_t steps = actor->busy ? actor->steps : 0;
+
+    move.seed = reusectl_below(random, 1000);
+    *logged = move;
+
+    const enum stop stop = play_move(logged, holds);
+
+    if (stop == STOP_HOLDING) {
+        logged->count = stage.operations - finished;
+        logged->steps = actor->steps - (logged->count == 0 ? steps : 0);
+    }
+    return stop;
+}
+
+static void run(uint32_t thread, uint64_t operations, uint64_t steps, uint64_t *random)
+{
+    play((struct move){MOVE_RUN, thread, .count = operations, .steps = steps}, 0, random);
+}
+
+static uint64_t operation_steps(void)
+{
+    return (stage.steps + TYPICAL_STEPS) / (stage.operations + 1) + 1;
+}
+
+static void run_partway(uint32_t thread, uint64_t *random)
+{
+    run(thread, 0, 1 + reusectl_below(random, operation_steps() * 3 / 2), random);
+}
+
+static uint32_t anyone(uint64_t *random)
+{
+    return reusectl_below(random, stage.count);
+}
+
+static void play_at_random(uint32_t moves, uint64_t *random)
+{
+    for (; moves > 0; moves--) {
+        const uint32_t thread = anyone(random);
+        const uint32_t style = reusectl_below(random, 4);
+
+        if (style == 0)
+            run(thread, 1 + reusectl_below(random, 2), 0, random);
+        else if (style == 1)
+            run(thread, 0, draw_widely(random, 0, 2), random);
+        else
+            run_partway(thread, random);
+    }
+}
+
+/*
+ * PCT (Burckhardt, Kothari, Musuvathi and Nagarakatte, ASPLOS 2010): the thread with the highest
+ * priority runs, and at a few random steps the running thread drops below all others.
+ */
+static void play_by_priority(uint64_t *random)
+{
+    const uint32_t cast_count = stage.count < MOST_CAST ? stage.count : MOST_CAST;
+    const uint32_t first = anyone(random);
+    struct role {
+        uint32_t thread;
+        uint32_t operations;
+    } cast[MOST_CAST] = {{0}}; /* by falling priority */
+    uint64_t length = 0;
+
+    for (uint32_t index = 0; index < cast_count; index++) {
+        const uint32_t other = reusectl_below(random, index + 1);
+
+        cast[index] = cast[other];
+        cast[other] = (struct role){(first + index) % stage.count, 1 + reusectl_below(random, 3)};
+        length += cast[other].operations * operation_steps();
+    }
+
+    uint32_t changes = 1 + reusectl_below(random, MOST_DEPTH);
+    const uint64_t widest_gap = 2 * length / (changes + 1) + 1;
+    uint64_t change_at = stage.steps + 1 + reusectl_below(random, widest_gap);
+
+    for (uint32_t left = cast_count; left > 0;) {
+        struct role top = cast[0];
+        const uint64_t finished = stage.operations;
+
+        run(top.thread, changes == 0, changes == 0 ? 0 : change_at - stage.steps, random);
+        top.operations -= stage.operations != finished;
+
+        const bool demoted = changes > 0 && stage.steps >= change_at;
+
+        if (demoted) {
+            changes--;
+            change_at = stage.steps + 1 + reusectl_below(random, widest_gap);
+        }
+        if (demoted || top.operations == 0) {
+            for (uint32_t index = 1; index < left; index++)
+                cast[index - 1] = cast[index];
+        }
+        cast[demoted || top.operations == 0 ? left - 1 : 0] = top;
+        left -= top.operations == 0;
+    }
+}
+
+/* Leaves some thread just before its check of another's tag. NULL if none got to one. */
+static const struct actor *hold_someone(uint64_t *random)
+{
+    for (uint32_t tries = 0; tries < HOLD_TRIES; tries++) {
+        play_at_random(1 + reusectl_below(random, 2), random);
+
+        const struct move move = {MOVE_RUN, anyone(random), .count = 2};
+
+        if (play(move, (uint32_t)draw_widely(random, 0, 3), random) == STOP_HOLDING)
+            return &stage.actors[move.thread];
+    }
+    return NULL;
+}
+
+/* Holds a thread until the tag in its hand is issued again, and then interleaves the two. */
+static void play_aimed(const struct sim_plan *plan, uint64_t *random)
+{
+    const struct actor *const victim = stage.count > 1 ? hold_someone(random) : NULL;
+
+    if (!victim)
+        return;
+
+    const uint32_t holder = victim->worker.index;
+    const uint32_t owner =
+        reusectl_tag_kind(victim->tag) == REUSECTL_SHARED_KIND
+            ? (holder + 1 + reusectl_below(random, stage.count - 1)) % stage.count
+            : reusectl_tag_owner(victim->tag);
+
+    if (owner >= stage.count)
+        return;
+    if (plan->skip_ahead) {
+        run(owner, 1, 0, random);
+        play((struct move){MOVE_SKIP, owner, holder, .count = SKIP_MARGIN}, 0, random);
+    }
+    if (play((struct move){MOVE_LAP, owner, holder, .count = plan->lap_limit}, 0, random) !=
+        STOP_LAPPED)
+        return;
+    for (uint32_t turns = 1 + reusectl_below(random, 2); turns > 0; turns--) {
+        if (stage.actors[owner].busy)
+            run(owner, 0, 1 + reusectl_below(random, operation_steps() / 2 + 1), random);
+        if (turns > 1)
+            run_partway(holder, random);
+    }
+    run(holder, 1, 0, random);
+    play_at_random(reusectl_below(random, 4), random);
+}
+
+void direct_search(const struct sim_plan *plan, uint64_t *random)
+{
+    const struct script *const script = &child_outbox->log.script;
+
+    for (uint32_t round = 0; round < plan->rounds; round++) {
+        if (script->length + ROUND_MOVES > SCRIPT_MAX_MOVES)
+            break;
+        if (plan->director == DIRECTOR_AIMED)
+            play_aimed(plan, random);
+        else if (plan->director == DIRECTOR_PRIORITIES)
+            play_by_priority(random);
+        else
+            play_at_random((uint32_t)draw_widely(random, 3, 6), random);
+        play((struct move){.kind = MOVE_SETTLE}, 0, random);
+    }
+}

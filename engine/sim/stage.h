@@ -1,0 +1,59 @@
+/*
+ * Simulated threads, and the means by which a director moves them. One actor runs at a time, and
+ * only for as long as it was told, so every run is sequentially consistent and can be repeated.
+ * An actor waits either at a probe point, before the step that follows it, or between operations.
+ */
+#ifndef ENGINE_SIM_STAGE_H
+#define ENGINE_SIM_STAGE_H
+
+#include "engine/child/trial.h"
+#include "engine/sim/fiber.h"
+
+struct actor {
+    struct reusectl_worker worker;
+    struct fiber fiber;
+    bool busy;          /* within an operation */
+    uint64_t operation; /* its number in the run, from 1 */
+    uint64_t steps;     /* that the operation has taken */
+    uint64_t began;     /* by the history's clock */
+    const struct reusectl_site *site;
+    bool holding; /* its next step checks `tag` */
+    uint64_t tag;
+};
+
+/* How far an actor may go. */
+struct leash {
+    uint64_t operations; /* to finish first */
+    uint64_t steps;      /* then at most so many probe points, and no further than one operation */
+    uint32_t holds;      /* unless 0: stop at this many checks of a tag that is worth holding */
+    bool seeded;         /* each operation's choices come from `seed`, not from the worker's past */
+    uint32_t seed;
+    bool lapping; /* stop once it has issued `awaited` */
+    uint64_t awaited;
+};
+
+enum stop { STOP_AS_TOLD, STOP_HOLDING, STOP_LAPPED, STOP_STUCK };
+
+struct stage {
+    const struct run *run;
+    struct actor *actors;
+    uint32_t count;
+    struct actor *current; /* NULL while the director runs */
+    uint64_t steps;
+    uint64_t operations; /* finished */
+    uint64_t patience;   /* steps in which an undisturbed operation must finish */
+    uint64_t sequence_mask;
+    bool tracing;
+};
+
+extern struct stage stage;
+
+/* `events` are those that the run wants throughout. */
+void stage_open(const struct run *run, uint32_t events);
+enum stop stage_advance(struct actor *actor, const struct leash *leash);
+/* Has every actor finish its operation, in fair turns. If they cannot, the trial is a hang. */
+void stage_settle(void);
+/* Returns the workers' checksum. */
+uint64_t stage_close(void);
+
+#endif

@@ -1,0 +1,150 @@
+#include "engine/sim/trace.h"
+
+#include "engine/child/verdict.h"
+#include "engine/sim/narrator.h"
+#include "engine/sim/provenance.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+/* The first false match of a thread's operation, and what has followed from it. */
+struct suspect {
+    struct false_match match;
+    bool acting; /* it has taken no new tag since, so its writes still follow from the match */
+};
+
+static struct suspect *suspects;
+static const struct actor *last_to_run;
+static uint64_t event_count;
+static bool narrating;
+/* A script has been shrunk, so its first suspect is needed. A trial goes on after harmless ones. */
+static bool prefer_latest;
+
+uint32_t trace_open(const struct sim_plan *plan)
+{
+    suspects = child_map(MAX_THREADS * sizeof *suspects);
+    provenance_open();
+    stage.tracing = true;
+    prefer_latest = plan->director == DIRECTOR_STALLS;
+    narrating = plan->leads != NULL;
+    if (narrating)
+        narrator_open(plan->leads);
+    return REUSECTL_EVENT_ISSUE | REUSECTL_EVENT_TAKE | REUSECTL_EVENT_COPY | REUSECTL_EVENT_MATCH |
+           REUSECTL_EVENT_MISMATCH | REUSECTL_EVENT_WRITE | (narrating ? REUSECTL_EVENT_SAY : 0);
+}
+
+static void move_to_front(uint64_t *operations, uint64_t operation)
+{
+    uint32_t index = 0;
+
+    while (index < LEAD_OPERATIONS - 1 && operations[index] != operation)
+        index++;
+    for (; index > 0; index--)
+        operations[index] = operations[index - 1];
+    operations[0] = operation;
+}
+
+void trace_begin(const struct actor *actor, bool in_lap)
+{
+    suspects[actor->worker.index] = (struct suspect){0};
+    if (!in_lap)
+        move_to_front(child_outbox->log.leads.latest, actor->operation);
+}
+
+void trace_end(const struct actor *actor)
+{
+    if (narrating)
+        narrate_end(actor);
+}
+
+static void accuse(const struct false_match *match)
+{
+    struct false_match *const culprit = &child_outbox->log.leads.culprit;
+    const bool wrote = match->damage.event != 0;
+    const bool culprit_wrote = culprit->damage.event != 0;
+
+    if (culprit->matched.event == 0 || culprit->matched.event == match->matched.event ||
+        (wrote != culprit_wrote ? wrote : prefer_latest))
+        *culprit = *match;
+}
+
+/* Of the writes that follow a false match, the last plain one is the damage; else the first. */
+static void note_write(const struct actor *actor, const volatile void *where, uint64_t after)
+{
+    struct suspect *const suspect = &suspects[actor->worker.index];
+    uint64_t tag;
+    const bool plain = !provenance_counter_at(where, &tag) &&
+                       !stage.run->workload->tag_names[reusectl_tag_kind(after)];
+
+    if (!plain && suspect->match.damage.event != 0)
+        return;
+    suspect->match.damage = (struct moment){actor->operation, event_count};
+    accuse(&suspect->match);
+}
+
+void trace_event(const struct actor *actor, enum reusectl_event event,
+                 const struct reusectl_site *site, const volatile void *where, uint64_t first,
+                 uint64_t second)
+{
+    struct suspect *const suspect = &suspects[actor->worker.index];
+    struct false_match match = {0};
+
+    if (provenance_follow(actor, ++event_count, event, site, where, first, &match)) {
+        child_outbox->log.leads.false_matches++;
+        if (suspect->match.matched.event == 0)
+            suspect->match = match;
+        suspect->acting = true;
+        accuse(&suspect->match);
+    } else if (event == REUSECTL_EVENT_WRITE && suspect->acting) {
+        note_write(actor, where, second);
+    } else if (event == REUSECTL_EVENT_ISSUE || (event == REUSECTL_EVENT_TAKE && site)) {
+        suspect->acting = false;
+    }
+    if (narrating)
+        narrate_event(actor, &(struct happening){event_count, event, site, where, first, second,
+                                                 match.reuses});
+}
+
+void trace_switch(const struct actor *actor)
+{
+    if (last_to_run && last_to_run != actor && last_to_run->busy) {
+        move_to_front(child_outbox->log.leads.interrupted, last_to_run->operation);
+        if (narrating)
+            narrate_held(last_to_run);
+    }
+    last_to_run = actor;
+}
+
+void trace_fair_turn(void)
+{
+    last_to_run = NULL;
+}
+
+void trace_skip(const struct actor *actor, uint64_t tag)
+{
+    const uint64_t uses = provenance_skip(tag);
+
+    trace_switch(actor);
+    if (narrating)
+        narrate_skip(actor, tag, uses);
+}
+
+void trace_stuck(const struct actor *actor)
+{
+    move_to_front(child_outbox->log.leads.latest, actor->operation);
+    if (narrating)
+        narrate_stuck(actor);
+}
+
+void reusectl_on_say(const char *format, ...)
+{
+    char text[TEXT_SIZE];
+    va_list arguments;
+
+    if (!stage.current || !narrating || !narrator_follows(stage.current))
+        return;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    narrate_saying(stage.current, text);
+}

@@ -1,0 +1,34 @@
+/* What Linux says of clocks, tasks and memory, and its futexes. */
+#ifndef ENGINE_SYSTEM_H
+#define ENGINE_SYSTEM_H
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <sys/types.h>
+#include <time.h>
+
+#define MICROSECOND UINT64_C(1000)
+#define MILLISECOND UINT64_C(1000000)
+#define SECOND UINT64_C(1000000000)
+
+/* 0 if the clock is gone. */
+uint64_t clock_ns(clockid_t clock);
+struct timespec timespec_of(uint64_t ns);
+
+/* Reads the start of a small file, as a string. False if it cannot. */
+bool read_small_file(const char *path, char *text, size_t size);
+
+/* As ps shows it: 'R', 'S', 'D', 'T'. '?' without /proc. */
+char task_state(pid_t process, pid_t thread);
+
+uint32_t allowed_cpu_count(void);
+uint64_t resident_bytes(void);
+/* Physical memory, or less under a control group or a resource limit. */
+uint64_t memory_limit(void);
+
+/* Sleeps while the word holds `value`, for at most `ns` unless that is 0. It may wake early. */
+void futex_wait(const _Atomic uint32_t *word, uint32_t value, uint64_t ns);
+void futex_wake_all(_Atomic uint32_t *word);
+
+#endif

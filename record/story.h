@@ -1,0 +1,58 @@
+/* How a simulated run went, in few enough events to read. */
+#ifndef RECORD_STORY_H
+#define RECORD_STORY_H
+
+#include "record/trial.h"
+
+enum { STORY_MAX_EVENTS = 60, STORY_NO_THREAD = -1 };
+
+enum story_kind {
+    STORY_SAY, /* the workload's own words */
+    STORY_ISSUE,
+    STORY_TAKE,
+    STORY_HELD,
+    STORY_MATCH,
+    STORY_MISMATCH,
+    STORY_FALSE_MATCH,
+    STORY_WRITE,
+    STORY_DAMAGE,
+    STORY_STUCK,
+    STORY_FOLD, /* operations that are not told one by one */
+    STORY_SKIP,
+    STORY_VERDICT,
+    STORY_KINDS
+};
+
+/* The higher, the sooner an event is left out. */
+enum story_rank { RANK_ESSENTIAL, RANK_OUTLINE, RANK_ACTION, RANK_DETAIL, RANK_ASIDE };
+
+struct story_event {
+    uint32_t kind;
+    uint32_t rank;
+    int32_t thread;
+    uint64_t operation;  /* which one it belongs to, counting from 1; 0 for none */
+    uint64_t operations; /* folded */
+    uint64_t reuses;     /* of the counter in question: folded, skipped, or between two issues */
+    char site[NAME_SIZE];
+    char text[TEXT_SIZE];
+};
+
+struct story {
+    char workload[NAME_SIZE];
+    uint32_t bits;
+    uint32_t threads;
+    uint64_t size;
+    uint32_t k;
+    enum outcome outcome;
+    char detail[TEXT_SIZE];
+    bool exact;      /* false for a new run on real threads */
+    bool skip_ahead; /* a counter was moved, in place of running operations */
+    uint64_t operations;
+    uint64_t false_matches; /* at sites that can do harm */
+    uint64_t reuses;        /* between the two issues of the tag that matched falsely */
+    char note[2 * TEXT_SIZE];
+    uint32_t event_count;
+    struct story_event events[STORY_MAX_EVENTS];
+};
+
+#endif
