@@ -19,7 +19,17 @@ enum db_access {
     DB_WRITE, /* the file is made if it is missing */
 };
 
+/* How long to wait for another process's lock, each time. */
+struct db_patience {
+    uint64_t wait_ms;
+    void (*on_long_wait)(void *context); /* optional; called a second into a wait */
+    void *context;
+};
+
+/* Waits for locks for a minute. */
 struct db *db_open(const char *path, enum db_access access, struct problem *problem);
+struct db *db_open_patiently(const char *path, enum db_access access, struct db_patience patience,
+                             struct problem *problem);
 /* NULL is allowed. */
 void db_close(struct db *db);
 
@@ -78,5 +88,51 @@ typedef bool db_trial_visitor(void *context, const struct experiment *experiment
 /* Oldest first, in constant memory. The visitor may take as long as it likes. */
 bool db_each_trial(struct db *db, const struct filter *filter, db_trial_visitor *visit,
                    void *context, struct problem *problem);
+
+/* One experiment at one width, as a soak set out to run it. */
+struct soak_part {
+    const struct experiment *experiment;
+    uint32_t bits;
+};
+
+struct soak_plan {
+    const struct host *host;
+    const struct soak_part *parts;
+    size_t part_count;
+    uint64_t variant; /* whatever else tells two soaks apart, such as the shard */
+    uint64_t seed;
+    uint64_t budget_ns;
+    int64_t started_ms;
+};
+
+/*
+ * Records a soak; trials stored from now on belong to it. If a live process has started one on this
+ * database with the same host name, parts and variant, this one is recorded as having stepped
+ * aside. The claim lasts until db_close() or the death of the process.
+ */
+bool db_start_soak(struct db *db, const struct soak_plan *plan, bool *stepped_aside,
+                   struct problem *problem);
+/* Records that the budget allows no trial long enough for this part's counters to wrap. */
+bool db_mark_out_of_reach(struct db *db, const struct host *host, const struct soak_part *part,
+                          struct problem *problem);
+
+enum soak_ending { SOAK_PASSED, SOAK_FAILED, SOAK_SPOILED, SOAK_INTERRUPTED, SOAK_STEPPED_ASIDE };
+
+bool db_end_soak(struct db *db, enum soak_ending ending, int64_t ended_ms, struct problem *problem);
+
+struct merge_source {
+    const char *path;
+    /* Filled in. */
+    uint64_t trials; /* that it holds */
+    uint64_t added;  /* of those, the ones that were new */
+};
+
+/*
+ * Adds all that the sources hold and this database does not, or else nothing. No source may be this
+ * database itself. `carry_on`, if not NULL, is asked now and then; false gives EX_TEMPFAIL.
+ */
+bool db_merge(struct db *db, struct merge_source *sources, size_t count,
+              bool (*carry_on)(void *context, size_t source), void *context,
+              struct problem *problem);
 
 #endif
