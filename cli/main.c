@@ -15,11 +15,9 @@
 #include <unistd.h>
 
 #pragma weak stress_command
-#pragma weak report_command
 #pragma weak soak_command
 #pragma weak hunt_command
 #pragma weak replay_command
-#pragma weak census_command
 #pragma weak bench_command
 #pragma weak merge_command
 #pragma weak list_command

@@ -25,5 +25,8 @@ libcore_a_SOURCES += \
 	report/section_plot.c \
 	report/sections.h
 
+reusectl_SOURCES += cli/census.c cli/report.c
+
 UNIT_TESTS += tests/test_counts tests/test_fit tests/test_planner
 EXTRA_DIST += tests/counts tests/synthetic.h
+BATS_TESTS += tests/counts.bats

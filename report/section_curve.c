@@ -83,10 +83,14 @@ struct phrase explain_shape(const struct sigmoid *fit)
                    fit->widest);
         break;
     case SHAPE_STEP:
-        phrase_add(&why,
-                   "no trial passed below %u bits and none failed above %u. A clean step has no "
-                   "finite slope; more trials on either side of it may find one.",
-                   fit->narrowest_pass, fit->widest_failure);
+        if (fit->widest_failure == fit->narrowest_pass)
+            phrase_add(&why, "only %u bits has both failures and passes", fit->widest_failure);
+        else
+            phrase_add(&why, "every trial failed up to %u bits and none from %u",
+                       fit->widest_failure, fit->narrowest_pass);
+        phrase_add(
+            &why,
+            ". A clean step has no finite slope; more trials on either side of it may find one.");
         break;
     case SHAPE_NOT_FALLING:
         phrase_add(&why, "failures do not get rarer as the width grows, which is not how "
