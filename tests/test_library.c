@@ -129,6 +129,35 @@ static void pools_are_independent_and_padded(void **unused)
     reusectl_pool_destroy(&pools[0]);
 }
 
+static void weak_reports_misuse_and_keeps_the_default(void **unused)
+{
+    const uint64_t fields[3] = {8, 12, 16};
+    const volatile uint32_t outside = 1; /* gcc sees a constant overflow, but not the check */
+    struct reusectl_pool pool;
+    uint32_t slot = 0;
+    uint64_t value = 42;
+
+    (void)unused;
+    assert_ok(reusectl_pool_init(&pool, 1, 1, 2, 48));
+    assert_int_equal(reusectl_create_new(NULL, &pool, 0, 0, fields, 2), 0);
+    assert_ok(reusectl_pool_join(&pool, &slot));
+
+    const uint64_t earlier = reusectl_create_new(NULL, &pool, slot, 0, fields, 2);
+    const uint64_t tag = reusectl_create_new(NULL, &pool, slot, 0, fields, 1);
+
+    assert_int_equal(reusectl_create_new(NULL, &pool, outside, 0, fields, 2), 0);
+    assert_int_equal(reusectl_create_new(NULL, &pool, slot, 0, fields, 3), 0);
+    assert_int_equal(reusectl_read_immutable(NULL, &pool, earlier, 1, &value), REUSECTL_CONFLICT);
+    assert_int_equal(reusectl_read_immutable(NULL, &pool, tag, 1, &value), REUSECTL_BAD_ARGUMENT);
+    assert_int_equal(reusectl_read_immutable(NULL, &pool, tag, 2, &value), REUSECTL_BAD_ARGUMENT);
+    assert_int_equal(reusectl_read_immutable(NULL, &pool, reusectl_tag(1, outside, 2), 0, &value),
+                     REUSECTL_BAD_ARGUMENT);
+    assert_int_equal(value, 42);
+    assert_ok(reusectl_read_immutable(NULL, &pool, tag, 0, &value));
+    assert_int_equal(value, 8);
+    reusectl_pool_destroy(&pool);
+}
+
 static void wide_reports_misuse_and_keeps_the_default(void **unused)
 {
     const uint64_t values[9] = {[8] = UINT64_MAX};
@@ -254,6 +283,7 @@ static void scx_reports_misuse(void **unused)
     assert_int_equal(reusectl_scx(&scx, slot, links, 0, 0, &field, 0, 1), REUSECTL_BAD_ARGUMENT);
     assert_int_equal(reusectl_scx(&scx, slot, links, 3, 0, &field, 0, 1), REUSECTL_BAD_ARGUMENT);
     assert_int_equal(reusectl_scx(&scx, slot, links, 1, 2, &field, 0, 1), REUSECTL_BAD_ARGUMENT);
+    assert_int_equal(reusectl_scx(&scx, slot, links, 1, 0, &field, 0, 0), REUSECTL_BAD_ARGUMENT);
     assert_int_equal(reusectl_scx(&scx, slot, links, 2, 0, &field, 0, 1), REUSECTL_DUPLICATE);
     assert_int_equal(field, 0);
     assert_true(reusectl_vlx(links, 1));
@@ -277,6 +307,7 @@ int main(void)
         cmocka_unit_test(the_last_slot_wraps_at_full_width),
         cmocka_unit_test(a_slot_taken_again_carries_its_sequence_on),
         cmocka_unit_test(pools_are_independent_and_padded),
+        cmocka_unit_test(weak_reports_misuse_and_keeps_the_default),
         cmocka_unit_test(wide_reports_misuse_and_keeps_the_default),
         cmocka_unit_test(dcss_reports_misuse),
         cmocka_unit_test(kcas_reports_misuse),

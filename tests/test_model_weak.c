@@ -104,7 +104,8 @@ static bool read_stamp(const struct call *call, uint64_t *stamp)
     uint32_t length;
 
     if (call->kind == READ_ONE_IMMUTABLE) {
-        *stamp = reusectl_read_immutable(NULL, &pool.base, call->arguments[TAG], 0, FALLBACK);
+        *stamp = FALLBACK;
+        reusectl_read_immutable(NULL, &pool.base, call->arguments[TAG], 0, stamp);
         return *stamp != FALLBACK;
     }
     if (!reusectl_read_immutables(NULL, &pool.base, call->arguments[TAG], copy, &length))

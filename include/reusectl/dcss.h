@@ -100,8 +100,8 @@ REUSECTL_INLINE uint64_t reusectl_dcss_run(const struct reusectl_dcss *dcss,
 {
     const struct reusectl_site *const install = REUSECTL_SITE("dcss: install");
     _Atomic uint64_t *const word = reusectl_to_pointer(fields[REUSECTL_DCSS_WORD]);
-    const uint64_t tag = reusectl_create_new(REUSECTL_SITE("dcss: create"), &dcss->pool, slot, 0,
-                                             fields, REUSECTL_DCSS_FIELDS);
+    const uint64_t tag = reusectl_create_unchecked(REUSECTL_SITE("dcss: create"), &dcss->pool, slot,
+                                                   0, fields, REUSECTL_DCSS_FIELDS);
 
     for (;;) {
         const uint64_t found =

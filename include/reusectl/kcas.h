@@ -230,8 +230,8 @@ REUSECTL_INLINE enum reusectl_status reusectl_kcas(const struct reusectl_kcas *k
 
     const struct reusectl_site *const lock_first = REUSECTL_SITE("kcas: lock first word");
     _Atomic uint64_t *const first = reusectl_to_pointer(rows[REUSECTL_KCAS_WORD]);
-    const uint64_t tag = reusectl_create_new(REUSECTL_SITE("kcas: create"), &kcas->pool, slot,
-                                             REUSECTL_KCAS_UNDECIDED, rows, length);
+    const uint64_t tag = reusectl_create_unchecked(REUSECTL_SITE("kcas: create"), &kcas->pool, slot,
+                                                   REUSECTL_KCAS_UNDECIDED, rows, length);
     uint64_t found;
 
     /* No one else knows the tag yet, so the state is Undecided and a plain CAS will do. */

@@ -211,7 +211,8 @@ REUSECTL_INLINE enum reusectl_llx_result reusectl_llx(const struct reusectl_scx 
 
 /*
  * Bit i of `finalize` finalizes links[i]. `field` is a mutable field of a linked record, and `old`
- * is what that record's LLX saw in it. REUSECTL_CONFLICT if a linked record has been frozen since.
+ * is what that record's LLX saw in it, which `desired` must not be. REUSECTL_CONFLICT if a linked
+ * record has been frozen since.
  */
 REUSECTL_INLINE enum reusectl_status reusectl_scx(const struct reusectl_scx *scx, uint32_t slot,
                                                   const struct reusectl_link *links, uint32_t count,
@@ -224,7 +225,7 @@ REUSECTL_INLINE enum reusectl_status reusectl_scx(const struct reusectl_scx *scx
     if (REUSECTL_UNLIKELY(!reusectl_pool_has_joined(&scx->pool, slot)))
         return REUSECTL_BAD_SLOT;
     if (REUSECTL_UNLIKELY(count == 0 || count > REUSECTL_SCX_MAX || length > scx->pool.capacity ||
-                          finalize >> count != 0))
+                          finalize >> count != 0 || desired == old))
         return REUSECTL_BAD_ARGUMENT;
     fields[REUSECTL_SCX_FIELD] = reusectl_from_pointer(field);
     fields[REUSECTL_SCX_OLD] = old;
@@ -239,8 +240,8 @@ REUSECTL_INLINE enum reusectl_status reusectl_scx(const struct reusectl_scx *scx
         fields[REUSECTL_SCX_LINKS + 2 * index + 1] = links[index].seen;
     }
 
-    const uint64_t tag = reusectl_create_new(REUSECTL_SITE("scx: create"), &scx->pool, slot,
-                                             REUSECTL_SCX_IN_PROGRESS, fields, length);
+    const uint64_t tag = reusectl_create_unchecked(REUSECTL_SITE("scx: create"), &scx->pool, slot,
+                                                   REUSECTL_SCX_IN_PROGRESS, fields, length);
 
     return reusectl_scx_run(scx, tag, fields, length) ? REUSECTL_OK : REUSECTL_CONFLICT;
 }

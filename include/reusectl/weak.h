@@ -146,11 +146,11 @@ static inline void reusectl_pool_skip_to(const struct reusectl_pool *pool, uint6
                                (atomic_load(mutables) & REUSECTL_MUTABLE_MASK));
 }
 
-/* CreateNew. `length` is at most the pool's capacity. */
-REUSECTL_INLINE uint64_t reusectl_create_new(const struct reusectl_site *site,
-                                             const struct reusectl_pool *pool, uint32_t slot,
-                                             uint16_t mutables, const uint64_t *immutables,
-                                             uint32_t length)
+/* CreateNew, for a caller that has checked `slot` and `length` itself. */
+REUSECTL_INLINE uint64_t reusectl_create_unchecked(const struct reusectl_site *site,
+                                                   const struct reusectl_pool *pool, uint32_t slot,
+                                                   uint16_t mutables, const uint64_t *immutables,
+                                                   uint32_t length)
 {
     struct reusectl_descriptor *const descriptor = reusectl_slot_descriptor(pool, slot);
     const uint64_t previous = atomic_load_explicit(&descriptor->mutables, memory_order_relaxed) >>
@@ -184,6 +184,17 @@ REUSECTL_INLINE uint64_t reusectl_create_new(const struct reusectl_site *site,
                           memory_order_release);
     reusectl_tag_issued(site, &descriptor->mutables, tag);
     return tag;
+}
+
+/* CreateNew. 0, which is no tag, if no thread has joined in `slot` or `length` is too great. */
+REUSECTL_INLINE uint64_t reusectl_create_new(const struct reusectl_site *site,
+                                             const struct reusectl_pool *pool, uint32_t slot,
+                                             uint16_t mutables, const uint64_t *immutables,
+                                             uint32_t length)
+{
+    if (REUSECTL_UNLIKELY(!reusectl_pool_has_joined(pool, slot) || length > pool->capacity))
+        return 0;
+    return reusectl_create_unchecked(site, pool, slot, mutables, immutables, length);
 }
 
 /* The two halves of every check, apart for callers that name the site after the load. */
@@ -226,18 +237,32 @@ REUSECTL_INLINE uint32_t reusectl_read_field(const struct reusectl_site *site,
     return reusectl_was_valid(site, pool, tag, mutables) ? (uint32_t)(mutables & field) : fallback;
 }
 
-/* ReadField, of an immutable field. */
-REUSECTL_INLINE uint64_t reusectl_read_immutable(const struct reusectl_site *site,
-                                                 const struct reusectl_pool *pool, uint64_t tag,
-                                                 uint32_t index, uint64_t fallback)
+/*
+ * ReadField, of an immutable field. REUSECTL_CONFLICT for an invalid tag leaves `*value` as it was,
+ * which makes that the default. REUSECTL_BAD_ARGUMENT for a field that CreateNew was not given.
+ */
+REUSECTL_INLINE enum reusectl_status reusectl_read_immutable(const struct reusectl_site *site,
+                                                             const struct reusectl_pool *pool,
+                                                             uint64_t tag, uint32_t index,
+                                                             uint64_t *value)
 {
+    if (REUSECTL_UNLIKELY(index >= pool->capacity || reusectl_tag_owner(tag) >= pool->slots))
+        return REUSECTL_BAD_ARGUMENT;
+
+    const struct reusectl_descriptor *const descriptor = reusectl_descriptor_of(pool, tag);
+
+    /* Acquire, for each load: pairs with the release of that field in CreateNew. */
     reusectl_probe(site);
+    const uint32_t length = atomic_load_explicit(&descriptor->length, memory_order_acquire);
+    const uint64_t loaded =
+        atomic_load_explicit(&descriptor->immutables[index], memory_order_acquire);
 
-    /* Acquire: pairs with the release of this field in reusectl_create_new(). */
-    const uint64_t value = atomic_load_explicit(
-        &reusectl_descriptor_of(pool, tag)->immutables[index], memory_order_acquire);
-
-    return reusectl_is_valid(site, pool, tag) ? value : fallback;
+    if (!reusectl_is_valid(site, pool, tag))
+        return REUSECTL_CONFLICT;
+    if (REUSECTL_UNLIKELY(index >= length))
+        return REUSECTL_BAD_ARGUMENT;
+    *value = loaded;
+    return REUSECTL_OK;
 }
 
 /* ReadImmutables. `copy` has room for the pool's capacity. False if the tag is invalid. */
@@ -247,7 +272,7 @@ REUSECTL_INLINE bool reusectl_read_immutables(const struct reusectl_site *site,
 {
     const struct reusectl_descriptor *const descriptor = reusectl_descriptor_of(pool, tag);
 
-    /* Acquire, for each load: pairs with the release of that field in reusectl_create_new(). */
+    /* Acquire, for each load: pairs with the release of that field in CreateNew. */
     reusectl_probe(site);
     *length = atomic_load_explicit(&descriptor->length, memory_order_acquire);
     for (uint32_t index = 0; index < *length; index++) {

@@ -110,13 +110,11 @@ REUSECTL_INLINE uint64_t reusectl_wide_create_new(const struct reusectl_site *si
                                                   uint32_t slot, const uint64_t *values,
                                                   const uint64_t *immutables, uint32_t length)
 {
-    if (REUSECTL_UNLIKELY(!reusectl_pool_has_joined(&pool->base, slot) ||
-                          length > pool->base.capacity))
-        return 0;
-
     /* No one else knows the new tag until every field has it. */
     const uint64_t tag = reusectl_create_new(site, &pool->base, slot, 0, immutables, length);
 
+    if (REUSECTL_UNLIKELY(tag == 0))
+        return 0;
     for (uint32_t index = 0; index < pool->count; index++) {
         union reusectl_wide_field *const field = &pool->fields[pool->stride * slot + index];
 
