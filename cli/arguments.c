@@ -75,7 +75,9 @@ static bool parse_value(struct value *value, const struct command *command,
     case FLAG_SWITCH:
         return true;
     case FLAG_NUMBER:
-        return parse_number(value->text, &value->number) && within(flag, value->number) &&
+        return (flag == &updates_flag ? parse_percent : parse_number)(value->text,
+                                                                      &value->number) &&
+               within(flag, value->number) &&
                (value->number > UINT32_MAX || list_add(&value->list, (uint32_t)value->number));
     case FLAG_LIST:
         if (!parse_list(value->text, (uint32_t)flag->min, (uint32_t)flag->max, &value->list))

@@ -9,6 +9,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <fnmatch.h>
 #include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
@@ -93,7 +94,8 @@ static const char *other_purpose(const char *resolved, const struct arguments *a
 
     if (is_file(resolved, database_path(arguments, false, &ignored)))
         return "the database";
-    if (is_among(resolved, operands(arguments)))
+    if (is_among(resolved, operands(arguments)) ||
+        is_among(resolved, flag_names(arguments, &workload_flag)))
         return "an input";
     for (const struct flag_use *use = command_of(arguments)->flags; use->flag != NULL; use++) {
         if (use->flag != own && use->flag->type == FLAG_FILE &&
@@ -132,17 +134,24 @@ static FILE *open_spool(const char *path)
     return spool;
 }
 
-/* As /dev/stdout is: replacing the file behind it would lose what else was written there. */
 static bool is_standard_output(const char *path)
 {
     return strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0;
 }
 
-bool output_open_file(struct output *output, const struct arguments *arguments,
-                      const struct flag *flag, const char *path, struct problem *problem)
+/* A device, a pipe, or an open descriptor, whose file holds what else was written there. */
+static bool cannot_be_replaced(const char *path)
 {
     struct stat status;
 
+    return strcmp(path, "/dev/stderr") == 0 || fnmatch("/dev/fd/*", path, 0) == 0 ||
+           fnmatch("/proc/self/fd/*", path, 0) == 0 ||
+           (stat(path, &status) == 0 && !S_ISREG(status.st_mode));
+}
+
+bool output_open_file(struct output *output, const struct arguments *arguments,
+                      const struct flag *flag, const char *path, struct problem *problem)
+{
     *output = (struct output){.format = FORMAT_TEXT, .unicode = terminal_has_unicode()};
     if (is_standard_output(path)) {
         if ((fcntl(STDOUT_FILENO, F_GETFL) & O_ACCMODE) == O_RDONLY)
@@ -152,9 +161,9 @@ bool output_open_file(struct output *output, const struct arguments *arguments,
         output->columns = terminal_columns(STDOUT_FILENO);
         return true;
     }
-    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode)) {
+    if (cannot_be_replaced(path)) {
         snprintf(output->path, sizeof output->path, "%s", path);
-        output->stream = fopen(path, "we");
+        output->stream = fopen(path, "ae");
     } else if (resolve(path, output->path)) {
         const char *const purpose = other_purpose(output->path, arguments, flag);
 

@@ -129,6 +129,11 @@ bool parse_number(const char *text, uint64_t *number)
     return read_number(&text, number) && *text == '\0';
 }
 
+bool parse_percent(const char *text, uint64_t *percent)
+{
+    return read_number(&text, percent) && (*text == '\0' || strcmp(text, "%") == 0);
+}
+
 bool list_add(struct list *list, uint32_t item)
 {
     for (size_t index = 0; index < list->count; index++) {

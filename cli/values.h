@@ -20,6 +20,9 @@ struct list {
 /* 100000, 1e5, 2.5e6 or 2^20: exact, whole and within 64 bits. */
 bool parse_number(const char *text, uint64_t *number);
 
+/* The same, with or without a % after it. */
+bool parse_percent(const char *text, uint64_t *percent);
+
 /* Numbers and rising ranges, all from min to max: 4,8,12..16. */
 bool parse_list(const char *text, uint32_t min, uint32_t max, struct list *list);
 
