@@ -5,6 +5,7 @@
 #   UNIT_TESTS += tests/test_fit                 cmocka, from tests/test_fit.c
 #   BATS_TESTS += tests/merge.bats               starts with `load common`
 #   THREAD_TESTS += tests/merge.bats             those of both kinds that start threads
+#   SIM_TESTS += tests/test_sim                  unit tests that run on aarch64 too, emulated
 #   dist_manual_DATA += docs/soak.md
 
 AM_CPPFLAGS = -include config.h -I$(top_srcdir) -I$(top_srcdir)/include
@@ -35,6 +36,7 @@ PHONY_TARGETS =
 UNIT_TESTS =
 BATS_TESTS =
 THREAD_TESTS =
+SIM_TESTS =
 LDADD = $(CORE_LIBS) -lcmocka
 check_DATA =
 if CAN_TEST
@@ -70,5 +72,26 @@ PHONY_TARGETS += check-threads
 check-threads:
 	$(MAKE) $(AM_MAKEFLAGS) check TESTS='$(THREAD_TESTS)' \
 		check_PROGRAMS='$(filter-out %.bats,$(THREAD_TESTS))'
+
+# Needs gcc-aarch64-linux-gnu, libc6-dev-arm64-cross and qemu-user, and a build outside the sources.
+ARM64_ROOT = $(abs_builddir)/aarch64/root
+ARM64_LIBS = $(ARM64_ROOT)/usr/lib/aarch64-linux-gnu
+EXTRA_DIST += tests/arm64-sysroot
+
+aarch64/Makefile:
+	$(MKDIR_P) aarch64
+	test -d '$(ARM64_ROOT)' || $(srcdir)/tests/arm64-sysroot '$(ARM64_ROOT)'
+	cd aarch64 && '$(abs_srcdir)/configure' --quiet --enable-werror \
+		--build="$$($(CC) -dumpmachine)" --host=aarch64-linux-gnu CC=aarch64-linux-gnu-gcc \
+		CFLAGS=-O2 LDFLAGS='-L$(ARM64_LIBS) -Wl,-rpath,$(ARM64_LIBS)' \
+		CPPFLAGS='-isystem $(ARM64_ROOT)/usr/include -isystem $(ARM64_ROOT)/usr/include/aarch64-linux-gnu'
+
+PHONY_TARGETS += check-aarch64
+check-aarch64: aarch64/Makefile
+	$(MAKE) $(AM_MAKEFLAGS) -C aarch64 check VERBOSE=1 TESTS='$(SIM_TESTS)' \
+		check_PROGRAMS='$(SIM_TESTS)' LOG_COMPILER='qemu-aarch64 -L /usr/aarch64-linux-gnu'
+
+clean-local:
+	rm -rf aarch64 deb
 
 .PHONY: $(PHONY_TARGETS)

@@ -40,6 +40,3 @@ deb: dist
 	tar -C deb -xzf $(distdir).tar.gz
 	cd deb/$(distdir) && env -u MAKEFLAGS -u MAKELEVEL dpkg-buildpackage -b --no-sign
 	rm -rf deb/$(distdir)
-
-clean-local:
-	rm -rf deb

@@ -21,6 +21,7 @@ UNIT_TESTS += \
 	tests/test_model_llx \
 	tests/test_model_weak
 THREAD_TESTS += tests/test_library_threads
+SIM_TESTS += tests/test_library tests/test_model_kcas tests/test_model_llx tests/test_model_weak
 EXTRA_DIST += tests/unit.h
 
 # None links any of reusectl.
