@@ -12,7 +12,8 @@ pkginclude_HEADERS += \
 	include/reusectl/workload.h
 
 examplesdir = $(docdir)/examples
-dist_examples_DATA =
+dist_examples_DATA = examples/seqlock.c examples/stack.c
+dist_manual_DATA += docs/library.md docs/transforming.md
 
 UNIT_TESTS += \
 	tests/test_library \
