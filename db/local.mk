@@ -12,3 +12,7 @@ libcore_a_SOURCES += \
 	db/summaries.c \
 	db/trials.c db/trials.h \
 	db/uid.c db/uid.h
+
+# Running trials into the database.
+libcore_a_SOURCES += record/run.c record/run.h report/junit.c report/run.h report/trouble.c
+reusectl_SOURCES += cli/campaign.c cli/campaign.h cli/stress.c

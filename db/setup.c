@@ -103,17 +103,6 @@ void setup_load(struct db *db, int64_t row, struct setup *setup)
     read_host(&columns, &setup->host);
 }
 
-bool same_experiment(const struct experiment *one, const struct experiment *other)
-{
-    return one->schedule == other->schedule && one->method == other->method &&
-           one->threads == other->threads && one->duration_ns == other->duration_ns &&
-           one->operations == other->operations && one->size == other->size && one->k == other->k &&
-           one->updates == other->updates && strcmp(one->workload, other->workload) == 0 &&
-           strcmp(one->build, other->build) == 0 &&
-           strcmp(one->descriptors, other->descriptors) == 0 &&
-           strcmp(one->nodes, other->nodes) == 0;
-}
-
 /* The program's version has no say: what changes a trial changes its build or its method. */
 bool like_machines(const struct host *one, const struct host *other)
 {

@@ -15,7 +15,6 @@ int64_t setup_store(struct db *db, const struct experiment *experiment, const st
 void setup_load(struct db *db, int64_t row, struct setup *setup);
 
 /* In all that bears on a probability. */
-bool same_experiment(const struct experiment *one, const struct experiment *other);
 bool like_machines(const struct host *one, const struct host *other);
 
 /*

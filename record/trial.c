@@ -1,5 +1,6 @@
 #include "record/trial.h"
 
+#include <string.h>
 #include <strings.h>
 
 static const struct {
@@ -50,4 +51,15 @@ const char *outcome_name(enum outcome outcome)
 bool outcome_is_failure(enum outcome outcome)
 {
     return outcome != OUTCOME_OK && outcome != OUTCOME_ERROR;
+}
+
+bool same_experiment(const struct experiment *one, const struct experiment *other)
+{
+    return one->schedule == other->schedule && one->method == other->method &&
+           one->threads == other->threads && one->duration_ns == other->duration_ns &&
+           one->operations == other->operations && one->size == other->size && one->k == other->k &&
+           one->updates == other->updates && strcmp(one->workload, other->workload) == 0 &&
+           strcmp(one->build, other->build) == 0 &&
+           strcmp(one->descriptors, other->descriptors) == 0 &&
+           strcmp(one->nodes, other->nodes) == 0;
 }

@@ -73,4 +73,7 @@ bool schedule_parse(const char *name, enum schedule *schedule);
 const char *outcome_name(enum outcome outcome);
 bool outcome_is_failure(enum outcome outcome);
 
+/* In all that bears on a probability. */
+bool same_experiment(const struct experiment *one, const struct experiment *other);
+
 #endif

@@ -1,0 +1,101 @@
+#include "record/run.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static struct summary *summary_for(struct findings *findings, const struct experiment *experiment,
+                                   const struct host *host)
+{
+    for (size_t index = 0; index < findings->summary_count; index++) {
+        if (same_experiment(&findings->summaries[index].experiment, experiment))
+            return &findings->summaries[index];
+    }
+    return findings_add(findings, experiment, host);
+}
+
+static bool keep_specimen(struct run_log *log, size_t summary, const struct trial *trial)
+{
+    struct specimen *const grown =
+        reallocarray(log->specimens, log->specimen_count + 1, sizeof *grown);
+
+    if (grown == NULL)
+        return false;
+    grown[log->specimen_count++] = (struct specimen){summary, *trial};
+    log->specimens = grown;
+    return true;
+}
+
+bool run_log_add(struct run_log *log, const struct experiment *experiment, const struct host *host,
+                 const struct trial *trial)
+{
+    struct summary *const summary = summary_for(&log->findings, experiment, host);
+
+    log->total.outcomes[trial->outcome]++;
+    if (summary == NULL)
+        return false;
+    summary_add_trial(summary, trial);
+    return trial->outcome == OUTCOME_OK ||
+           summary->widths[trial->bits].outcomes[trial->outcome] > 1 ||
+           keep_specimen(log, (size_t)(summary - log->findings.summaries), trial);
+}
+
+const struct trial *run_log_specimen(const struct run_log *log, size_t summary, uint32_t bits,
+                                     enum outcome outcome)
+{
+    for (size_t index = 0; index < log->specimen_count; index++) {
+        const struct specimen *const specimen = &log->specimens[index];
+
+        if (specimen->summary == summary && specimen->trial.bits == bits &&
+            specimen->trial.outcome == outcome)
+            return &specimen->trial;
+    }
+    return NULL;
+}
+
+bool run_log_covers(const struct run_log *log, size_t summary, uint32_t bits)
+{
+    const struct tally *const tally = &log->findings.summaries[summary].widths[bits];
+
+    return tally_trials(tally) > 0 || tally->outcomes[OUTCOME_ERROR] > 0 ||
+           (summary < log->planned_count && (log->planned_widths >> bits & 1) != 0);
+}
+
+static struct failure failure_of(const struct summary *summary, const struct trial *trial)
+{
+    struct failure failure = {
+        .trial = *trial,
+        .schedule = summary->experiment.schedule,
+        .threads = summary->experiment.threads,
+    };
+
+    memcpy(failure.workload, summary->experiment.workload, sizeof failure.workload);
+    memcpy(failure.host, summary->host.name, sizeof failure.host);
+    return failure;
+}
+
+bool run_log_list_failures(struct run_log *log, size_t most)
+{
+    struct findings *const findings = &log->findings;
+
+    findings->failures = calloc(log->specimen_count + 1, sizeof *findings->failures);
+    if (findings->failures == NULL)
+        return false;
+    for (uint32_t bits = MAX_BITS; bits >= MIN_BITS; bits--) {
+        for (size_t index = 0; index < log->specimen_count; index++) {
+            const struct specimen *const specimen = &log->specimens[index];
+
+            if (specimen->trial.bits == bits && outcome_is_failure(specimen->trial.outcome) &&
+                findings->failure_count < most)
+                findings->failures[findings->failure_count++] =
+                    failure_of(&findings->summaries[specimen->summary], &specimen->trial);
+        }
+    }
+    return true;
+}
+
+void run_log_free(struct run_log *log)
+{
+    findings_free(&log->findings);
+    free(log->specimens);
+    *log = (struct run_log){0};
+}
