@@ -167,7 +167,8 @@ static void put_site(struct json *json, const struct census *census, const struc
     json_uint(json, "stale_checks", site_stale_checks(site, 0));
     json_uint(json, "greatest_staleness", site->greatest_distance);
     json_begin_array(json, "widths");
-    for (uint32_t bits = MIN_BITS; site_stale_checks(site, bits) > 0; bits++) {
+    for (uint32_t bits = MIN_BITS; bits <= MAX_BITS && site_stale_checks(site, bits - 1) > 0;
+         bits++) {
         json_begin_object(json, NULL);
         json_uint(json, "bits", bits);
         json_number(json, "aliases_per_trial", site_false_matches(census, site, bits));
@@ -180,6 +181,7 @@ static void put_site(struct json *json, const struct census *census, const struc
 static void put_census_run(struct json *json, const struct analysis *analysis)
 {
     const struct census *const census = analysis->census;
+    const struct site_ranking ranking = rank_sites(census);
 
     json_begin_object(json, "census_run");
     json_uint(json, "trials", census->trials);
@@ -189,7 +191,7 @@ static void put_census_run(struct json *json, const struct analysis *analysis)
     json_number(json, "harm_share", analysis->harm.share);
     json_begin_array(json, "sites");
     for (uint32_t index = 0; index < census->site_count; index++)
-        put_site(json, census, &census->sites[index]);
+        put_site(json, census, ranking.sites[index]);
     json_end_array(json);
     json_end_object(json);
 }

@@ -27,6 +27,6 @@ libcore_a_SOURCES += \
 
 reusectl_SOURCES += cli/census.c cli/report.c
 
-UNIT_TESTS += tests/test_counts tests/test_fit tests/test_planner
+UNIT_TESTS += tests/test_counts tests/test_fit tests/test_near_miss tests/test_planner
 EXTRA_DIST += tests/counts tests/synthetic.h
 BATS_TESTS += tests/counts.bats

@@ -27,17 +27,64 @@ uint64_t site_stale_checks(const struct census_site *site, uint32_t bits)
 /* A width has 2^bits / step tags, and a check that is stale enough meets any of them. */
 static double matches_among(const struct census *census, double checks, uint32_t bits)
 {
-    const double chance = fmin(1, ldexp(fmax(census->step, 1), -(int)bits));
+    return checks * fmin(1, ldexp(fmax(census->step, 1), -(int)bits));
+}
 
-    return checks * chance / (double)census->trials;
+/*
+ * Each multiple of 2^bits stands for the distances within half a wrap of it. Where long distances
+ * get rarer ever more slowly, as those of stalls and ages do, that errs on the high side; counting
+ * from a whole wrap would err on the low one.
+ */
+static double expected_matches(const struct census *census, const struct census_site *site,
+                               uint32_t bits)
+{
+    return matches_among(census, (double)site_stale_checks(site, bits - 1), bits);
+}
+
+/*
+ * The matches that were really met are few and noisy, so they count only where chance cannot
+ * explain them: a workload with a period favours some distances. A match at one width is a match at
+ * every narrower one.
+ */
+static double periodic_matches(const struct census *census, const struct census_site *site,
+                               uint32_t bits)
+{
+    for (; bits < MAX_BITS; bits++) {
+        const double met = (double)sum_from(site->by_divisor, bits);
+        const double expected = expected_matches(census, site, bits);
+
+        if (met == 0 || met > expected + 3 * sqrt(expected) + 2)
+            return met;
+    }
+    return 0;
 }
 
 double site_false_matches(const struct census *census, const struct census_site *site,
                           uint32_t bits)
 {
-    const double met = (double)sum_from(site->by_divisor, bits) / (double)census->trials;
+    return fmax(expected_matches(census, site, bits), periodic_matches(census, site, bits)) /
+           (double)census->trials;
+}
 
-    return fmax(met, matches_among(census, (double)site_stale_checks(site, bits), bits));
+static bool outranks(const struct census_site *site, const struct census_site *other)
+{
+    if (site->harmless != other->harmless)
+        return other->harmless;
+    return site_stale_checks(site, 0) > site_stale_checks(other, 0);
+}
+
+struct site_ranking rank_sites(const struct census *census)
+{
+    struct site_ranking ranking = {{NULL}};
+
+    for (uint32_t index = 0; index < census->site_count; index++) {
+        uint32_t place = index;
+
+        for (; place > 0 && outranks(&census->sites[index], ranking.sites[place - 1]); place--)
+            ranking.sites[place] = ranking.sites[place - 1];
+        ranking.sites[place] = &census->sites[index];
+    }
+    return ranking;
 }
 
 uint64_t census_greatest_distance(const struct census *census)
@@ -66,7 +113,7 @@ double census_false_matches(const struct census *census, uint32_t bits)
         if (!census->sites[index].harmless)
             sum += site_false_matches(census, &census->sites[index], bits);
     }
-    return fmax(sum, matches_among(census, UNSEEN_CHECKS, bits));
+    return fmax(sum, matches_among(census, UNSEEN_CHECKS / (double)census->trials, bits));
 }
 
 double census_false_matches_at_worst(const struct census *census, uint32_t bits)
@@ -77,7 +124,8 @@ double census_false_matches_at_worst(const struct census *census, uint32_t bits)
         if (!census->sites[index].harmless)
             checks += (double)site_stale_checks(&census->sites[index], 0);
     }
-    return fmax(census_false_matches(census, bits), matches_among(census, checks, bits));
+    return fmax(census_false_matches(census, bits),
+                matches_among(census, checks / (double)census->trials, bits));
 }
 
 static bool can_calibrate(const struct summary *summary, uint32_t bits)

@@ -9,13 +9,20 @@
 
 /* Checks at a distance of 2^bits or more; 0 bits gives every stale check. */
 uint64_t site_stale_checks(const struct census_site *site, uint32_t bits);
-/* Per trial: those that the census met, or those to expect of such distances, whichever is more. */
+/* Per trial. Never more at a wider width. */
 double site_false_matches(const struct census *census, const struct census_site *site,
                           uint32_t bits);
 
+/* The busiest first, and the harmless ones last. */
+struct site_ranking {
+    const struct census_site *sites[CENSUS_MAX_SITES];
+};
+
+struct site_ranking rank_sites(const struct census *census);
+
 /* These leave out the harmless sites. */
 uint64_t census_greatest_distance(const struct census *census);
-/* No check was stale enough to pass at this width, so the rate is a bound from the run's length. */
+/* No check was stale enough to pass at this width, so its rate is extrapolated. */
 bool census_is_beyond(const struct census *census, uint32_t bits);
 /* Per trial. Never zero. */
 double census_false_matches(const struct census *census, uint32_t bits);

@@ -3,17 +3,17 @@
 
 #include <math.h>
 
-/* How stale tags get at each site, and the false matches there at a few widths. */
+/* How stale tags get at each site, and the false matches there at two widths. */
 static void put_sites(struct page *page, const struct census *census)
 {
-    static const uint32_t widths[] = {4, 8, 12};
     struct table table = {
         .page = page,
-        .titles = {"<site", "<kind", "stale checks", "stalest", "4 bits", "8 bits", "12 bits"},
+        .titles = {"<site", "<kind", "stale", "stalest", "8 bits", "12 bits"},
     };
+    const struct site_ranking ranking = rank_sites(census);
 
     for (uint32_t index = 0; index < census->site_count; index++) {
-        const struct census_site *const site = &census->sites[index];
+        const struct census_site *const site = ranking.sites[index];
         const double stale = (double)site_stale_checks(site, 0) / (double)census->trials;
 
         table_cell(&table, site->name);
@@ -23,14 +23,14 @@ static void put_sites(struct page *page, const struct census *census)
             table_cell(&table, site->carried ? "carried" : "stored");
         table_cell(&table, human_number(stale).text);
         table_cell(&table, human_count(site->greatest_distance).text);
-        for (size_t each = 0; each < sizeof widths / sizeof *widths; each++)
-            table_cell(&table, human_number(site_false_matches(census, site, widths[each])).text);
+        table_cell(&table, human_number(site_false_matches(census, site, 8)).text);
+        table_cell(&table, human_number(site_false_matches(census, site, 12)).text);
     }
     table_end(&table);
     page_say(page, TONE_NOTE,
-             "Stale checks, and false matches at three widths, are per trial. A carried tag ages "
-             "only while its thread stalls; a stored one ages in memory. Harmless sites are left "
-             "out of everything below.");
+             "Checks of a stale tag per trial, how far behind the stalest was, and false matches "
+             "per trial at two widths. A carried tag ages only while its thread stalls; a stored "
+             "one ages in memory. Harmless sites are left out of everything below.");
 }
 
 static void width_row(struct table *table, const struct analysis *analysis, uint32_t bits)
@@ -67,8 +67,8 @@ static void put_widths(struct page *page, const struct analysis *analysis,
     page_say(page, TONE_SUBTITLE, "False matches, and the expected time until an error");
     table_end(&table);
     page_say(page, TONE_NOTE,
-             "* extrapolated: beyond the greatest staleness seen (%s), so a bound from the length "
-             "of the run",
+             "* extrapolated: beyond the greatest staleness seen (%s), so a bound from the stalest "
+             "checks and the length of the run",
              human_count(census_greatest_distance(analysis->census)).text);
 }
 
@@ -120,7 +120,7 @@ static void say_target(struct page *page, const struct analysis *analysis, doubl
     phrase_add(&text, "This assumes that every false match does harm, that there is one instance "
                       "of the structure, and that its load, stalls and the ages of its stored "
                       "tags are like those in these trials.");
-    if (advice.by_bound == 0 || census_is_beyond(census, advice.by_bound))
+    if (advice.by_bound == 0 || census_is_beyond(census, advice.by_bound - 1))
         phrase_add(&text,
                    " No tag was stale enough to match at that width, so the answer rests on the "
                    "length of the run: fewer than 3 such checks in %s, each as likely to meet one "
@@ -145,13 +145,14 @@ static void say_target(struct page *page, const struct analysis *analysis, doubl
 
 static struct phrase site_names(const struct census *census, bool carried)
 {
+    const struct site_ranking ranking = rank_sites(census);
     struct phrase names = {{0}};
 
     for (uint32_t index = 0; index < census->site_count; index++) {
-        const struct census_site *const site = &census->sites[index];
+        const struct census_site *const site = ranking.sites[index];
 
         if (!site->harmless && site->carried == carried)
-            phrase_add(&names, "%s%s", *names.text ? ", " : "", site->name);
+            phrase_add(&names, "%s\"%s\"", *names.text ? ", " : "", site->name);
     }
     return names;
 }

@@ -1,14 +1,10 @@
 #include "report/counts.h"
 #include "report/report.h"
 #include "tests/synthetic.h"
+#include "tests/unit.h"
 
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
-
-#include <cmocka.h>
 
 #define HEADER "bits,trials,failures\n"
 

@@ -1,11 +1,6 @@
 #include "report/fit.h"
 #include "tests/synthetic.h"
-
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-
-#include <cmocka.h>
+#include "tests/unit.h"
 
 enum { SWEEPS = 1000 };
 

@@ -1,12 +1,7 @@
 #include "report/fit.h"
 #include "report/planner.h"
 #include "tests/synthetic.h"
-
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-
-#include <cmocka.h>
+#include "tests/unit.h"
 
 #define ALL_WIDTHS ((UINT64_C(1) << (MAX_BITS + 1)) - (UINT64_C(1) << MIN_BITS))
 
