@@ -112,9 +112,9 @@ struct soak_plan {
  */
 bool db_start_soak(struct db *db, const struct soak_plan *plan, bool *stepped_aside,
                    struct problem *problem);
-/* Records that the budget allows no trial long enough for this part's counters to wrap. */
-bool db_mark_out_of_reach(struct db *db, const struct host *host, const struct soak_part *part,
-                          struct problem *problem);
+/* A part is out of reach if the budget allows no trial long enough for its counters to wrap. */
+bool db_mark_reach(struct db *db, const struct host *host, struct soak_part part, bool out_of_reach,
+                   struct problem *problem);
 
 enum soak_ending { SOAK_PASSED, SOAK_FAILED, SOAK_SPOILED, SOAK_INTERRUPTED, SOAK_STEPPED_ASIDE };
 

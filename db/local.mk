@@ -14,5 +14,13 @@ libcore_a_SOURCES += \
 	db/uid.c db/uid.h
 
 # Running trials into the database.
-libcore_a_SOURCES += record/run.c record/run.h report/junit.c report/run.h report/trouble.c
-reusectl_SOURCES += cli/campaign.c cli/campaign.h cli/stress.c
+libcore_a_SOURCES += \
+	record/run.c record/run.h \
+	report/junit.c report/run.h report/trouble.c \
+	report/pace.c report/pace.h
+reusectl_SOURCES += \
+	cli/campaign.c cli/campaign.h \
+	cli/merge.c \
+	cli/rota.c cli/rota.h \
+	cli/soak.c \
+	cli/stress.c

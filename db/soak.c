@@ -1,7 +1,7 @@
 /*
  * A soak claims one byte of the database file, far beyond its end and beyond SQLite's own locks,
  * at an offset digested from what the soak does. The kernel drops the claim with the process, so
- * there is no lock file to go stale.
+ * there is no lock file to go stale. A trial closes the descriptor that it inherits.
  */
 #include "db/soak.h"
 
@@ -10,7 +10,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <pthread.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -23,24 +22,6 @@ static const char *const endings[] = {
     [SOAK_INTERRUPTED] = "interrupted",
     [SOAK_STEPPED_ASIDE] = "stepped aside",
 };
-
-/* A trial would inherit the claim, and could hold it for a moment after the soak was killed. */
-static int claim_to_disown = -1;
-
-static void disown_claim(void)
-{
-    if (claim_to_disown >= 0)
-        close(claim_to_disown);
-    claim_to_disown = -1;
-}
-
-static void keep_from_children(int descriptor)
-{
-    static bool registered;
-
-    registered = registered || pthread_atfork(NULL, NULL, disown_claim) == 0;
-    claim_to_disown = descriptor;
-}
 
 /* A sum, so that the order of the parts does not matter. */
 static int64_t claim_offset(const struct soak_plan *plan)
@@ -70,7 +51,6 @@ static bool claim(struct db *db, const struct soak_plan *plan, bool *taken, stru
     };
 
     db->soak_lock = open(db->path, O_RDWR | O_CLOEXEC);
-    keep_from_children(db->soak_lock);
     *taken = db->soak_lock < 0 || fcntl(db->soak_lock, F_OFD_SETLK, &byte) != 0;
     return !*taken || (db->soak_lock >= 0 && (errno == EAGAIN || errno == EACCES)) ||
            problem_set(problem, EX_IOERR, "cannot lock the database %s: %s", db->path,
@@ -79,11 +59,8 @@ static bool claim(struct db *db, const struct soak_plan *plan, bool *taken, stru
 
 void soak_release(struct db *db)
 {
-    if (db->soak_lock < 0)
-        return;
-    if (claim_to_disown == db->soak_lock)
-        claim_to_disown = -1;
-    close(db->soak_lock);
+    if (db->soak_lock >= 0)
+        close(db->soak_lock);
 }
 
 static void record_part(struct db *db, const struct host *host, const struct soak_part *part,
@@ -120,11 +97,11 @@ bool db_start_soak(struct db *db, const struct soak_plan *plan, bool *stepped_as
     return sql_end(db);
 }
 
-bool db_mark_out_of_reach(struct db *db, const struct host *host, const struct soak_part *part,
-                          struct problem *problem)
+bool db_mark_reach(struct db *db, const struct host *host, struct soak_part part, bool out_of_reach,
+                   struct problem *problem)
 {
     sql_begin(db, DB_WRITE, problem);
-    record_part(db, host, part, true);
+    record_part(db, host, &part, out_of_reach);
     return sql_end(db);
 }
 

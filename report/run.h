@@ -12,8 +12,8 @@
 /* A test suite for each experiment, with a case for each width. `command` names the whole. */
 void report_junit(FILE *out, const struct run_log *log, const char *command, const char *database);
 
-/* What went wrong, as plain text for a mail; nothing if nothing did. */
-void report_trouble(FILE *out, const struct run_log *log, const char *database);
+/* What went wrong, as plain text for a mail. False, with nothing written, if nothing did. */
+bool report_trouble(FILE *out, const struct run_log *log, const char *database);
 
 /* For each way in which a width's trials failed: how often, the first time, and its replay. */
 void put_failures(FILE *out, const struct run_log *log, size_t summary, uint32_t bits,

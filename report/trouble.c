@@ -101,12 +101,12 @@ static void put_headline(FILE *out, const struct run_log *log)
             human_seconds((double)log->elapsed_ns / 1e9).text);
 }
 
-void report_trouble(FILE *out, const struct run_log *log, const char *database)
+bool report_trouble(FILE *out, const struct run_log *log, const char *database)
 {
     const uint64_t not_reached = widths_not_reached(log);
 
     if (log->specimen_count == 0 && not_reached == 0)
-        return;
+        return false;
     put_headline(out, log);
     for (size_t index = 0; index < log->findings.summary_count; index++) {
         for (uint32_t bits = MAX_BITS; bits >= MIN_BITS; bits--) {
@@ -119,4 +119,5 @@ void report_trouble(FILE *out, const struct run_log *log, const char *database)
     if (not_reached > 0)
         fprintf(out, "\nThe soak ended before %s combination%s had finished a trial.\n",
                 human_count(not_reached).text, plural(not_reached));
+    return true;
 }
