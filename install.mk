@@ -28,8 +28,11 @@ uninstall-local:
 	rm -f '$(DESTDIR)$(pkgconfigdir)/reusectl.pc' '$(DESTDIR)$(completiondir)/reusectl'
 
 uninstall-hook:
-	find '$(DESTDIR)$(pkgincludedir)' '$(DESTDIR)$(docdir)' -depth -type d -empty -delete \
-		2>/dev/null || :
+	find '$(DESTDIR)$(pkgincludedir)' '$(DESTDIR)$(pkgdatadir)' '$(DESTDIR)$(docdir)' \
+		-depth -type d -empty -delete 2>/dev/null || :
+
+BATS_TESTS += tests/install.bats
+dist_manual_DATA += docs/install.md
 
 EXTRA_DIST += debian/changelog debian/control debian/copyright debian/rules debian/source/format
 

@@ -11,9 +11,10 @@ pkginclude_HEADERS += \
 	include/reusectl/word.h \
 	include/reusectl/workload.h
 
-examplesdir = $(docdir)/examples
+# Not among the documents, which minimal systems leave out: the tutorial compiles these.
+examplesdir = $(pkgdatadir)/examples
 dist_examples_DATA = examples/seqlock.c examples/stack.c
-dist_manual_DATA += docs/library.md docs/transforming.md
+dist_manual_DATA += docs/library.md docs/transforming.md docs/workloads.md
 
 UNIT_TESTS += \
 	tests/test_library \
@@ -23,7 +24,9 @@ UNIT_TESTS += \
 	tests/test_model_weak
 THREAD_TESTS += tests/test_library_threads
 SIM_TESTS += tests/test_library tests/test_model_kcas tests/test_model_llx tests/test_model_weak
-EXTRA_DIST += tests/unit.h
+BATS_TESTS += tests/objects.bats tests/sound.bats
+THREAD_TESTS += tests/sound.bats
+EXTRA_DIST += tests/fixtures/counter.c tests/unit.h
 
 # None links any of reusectl.
 tests_test_library_LDADD = -lcmocka
