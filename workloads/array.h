@@ -26,6 +26,17 @@ static inline void array_init(struct array *array, uint64_t size, uint64_t numbe
     }
 }
 
+/* Asks for a word's cache line, ready to be written: a load and then a CAS would ask twice. */
+REUSECTL_INLINE void array_prefetch(const _Atomic uint64_t *word)
+{
+#ifdef __x86_64__
+    /* The builtin gives this only with -mprfchw. Processors that lack it do nothing. */
+    __asm__("prefetchw (%0)" : : "r"(word));
+#else
+    __builtin_prefetch((const void *)word, 1);
+#endif
+}
+
 /* A word's number, once all threads have stopped. */
 static inline uint64_t array_final(const struct array *array, uint64_t index)
 {

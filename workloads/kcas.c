@@ -1,32 +1,3 @@
-/* The paper's k-CAS experiment: add one to each of k random words. */
-#include "workloads/kcas_array.h"
+#include "workloads/kcas.h"
 
-static void *setup(const struct reusectl_config *config)
-{
-    return kcas_array_new(config, 0);
-}
-
-REUSECTL_INLINE void operate(void *state, struct reusectl_worker *worker)
-{
-    const struct kcas_array *const self = state;
-    struct reusectl_kcas_entry entries[REUSECTL_KCAS_MAX];
-
-    kcas_array_read(self, worker, entries, reusectl_kcas_read);
-    for (uint32_t index = 0; index < self->k; index++)
-        entries[index].desired += reusectl_encode(1);
-    if (kcas_array_swap(self, worker, entries, reusectl_kcas))
-        worker->checksum += self->k;
-}
-
-static void repeat(void *state, struct reusectl_worker *worker)
-{
-    reusectl_repeat(state, worker, operate);
-}
-
-REUSECTL_WORKLOAD(kcas) = {
-    REUSECTL_HEADER,    KCAS_ARRAY_CALLBACKS,
-    .name = "kcas",     .summary = "k-CAS that adds one to each of k words",
-    .revision = 1,      .setup = setup,
-    .operate = operate, .check = array_check_increments,
-    .repeat = repeat,
-};
+REUSECTL_WORKLOAD(kcas) = {KCAS_WORKLOAD};

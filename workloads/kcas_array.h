@@ -6,9 +6,16 @@
 
 #include <reusectl/kcas.h>
 
+/* One worker's. */
+struct kcas_handle {
+    struct reusectl_kcas kcas;
+    struct reclaimer *reclaimer;
+};
+
 struct kcas_array {
     struct array array;
-    struct reusectl_kcas kcas;
+    struct kcas_handle *handles;
+    uint32_t threads;
     uint32_t k;
 };
 
@@ -23,11 +30,20 @@ static inline struct kcas_array *kcas_array_new(const struct reusectl_config *co
                                                 uint64_t number)
 {
     struct kcas_array *const self = reusectl_reserve(sizeof *self);
+    struct reclaimer *const reclaimers = reclaimers_new(config->threads);
+    struct reusectl_kcas kcas;
 
-    if (reusectl_kcas_init(&self->kcas, config->threads, config->k, config->bits) != REUSECTL_OK)
+    if (reusectl_kcas_init(&kcas, config->threads, config->k, config->bits) != REUSECTL_OK)
         return NULL;
-    join_every_slot(&self->kcas.pool);
+    join_every_slot(&kcas.pool);
+    self->handles = reusectl_reserve(config->threads * sizeof *self->handles);
+    for (uint32_t index = 0; index < config->threads; index++) {
+        pool_use_reclaimer(&kcas.pool, &reclaimers[index]);
+        pool_use_reclaimer(&kcas.dcss.pool, &reclaimers[index]);
+        self->handles[index] = (struct kcas_handle){kcas, &reclaimers[index]};
+    }
     array_init(&self->array, config->size, number);
+    self->threads = config->threads;
     self->k = config->k;
     return self;
 }
@@ -38,22 +54,26 @@ REUSECTL_INLINE uint64_t kcas_array_index(const struct kcas_array *self,
     return (uint64_t)(entry->word - self->array.words);
 }
 
-/* Picks k different words and reads them. Each entry's new value is its old one. */
+/* Begins an operation: picks k different words and reads them. Each new value is the old one. */
 REUSECTL_INLINE void kcas_array_read(const struct kcas_array *self, struct reusectl_worker *worker,
                                      struct reusectl_kcas_entry *entries, kcas_reader *read)
 {
+    const struct kcas_handle *const handle = &self->handles[worker->index];
+
     for (uint32_t picked = 0; picked < self->k;) {
         _Atomic uint64_t *const word =
             &self->array.words[reusectl_below(&worker->random, self->array.size)];
         bool taken = false;
 
+        array_prefetch(word);
         for (uint32_t earlier = 0; earlier < picked; earlier++)
             taken |= entries[earlier].word == word;
         entries[picked].word = word;
         picked += !taken;
     }
+    reclaimer_enter(handle->reclaimer);
     for (struct reusectl_kcas_entry *entry = entries; entry < entries + self->k; entry++) {
-        entry->expected = entry->desired = read(&self->kcas, worker->index, entry->word);
+        entry->expected = entry->desired = read(&handle->kcas, worker->index, entry->word);
         reusectl_log_call(kcas_array_index(self, entry), ARRAY_READ, 0,
                           reusectl_decode(entry->expected));
     }
@@ -73,6 +93,7 @@ REUSECTL_SLOW_PATH void kcas_array_say(const struct kcas_array *self,
     REUSECTL_SAY("k-CAS(%s)", text);
 }
 
+/* Ends the operation. */
 REUSECTL_INLINE bool kcas_array_swap(const struct kcas_array *self,
                                      const struct reusectl_worker *worker,
                                      const struct reusectl_kcas_entry *entries, kcas_swapper *swap)
@@ -80,8 +101,10 @@ REUSECTL_INLINE bool kcas_array_swap(const struct kcas_array *self,
     if (REUSECTL_WANTED(REUSECTL_EVENT_SAY))
         kcas_array_say(self, entries);
 
-    const bool swapped = swap(&self->kcas, worker->index, entries, self->k) == REUSECTL_OK;
+    const struct kcas_handle *const handle = &self->handles[worker->index];
+    const bool swapped = swap(&handle->kcas, worker->index, entries, self->k) == REUSECTL_OK;
 
+    reclaimer_leave(handle->reclaimer);
     for (uint32_t index = 0; swapped && index < self->k; index++)
         reusectl_log_call(kcas_array_index(self, &entries[index]), ARRAY_SWAP,
                           reusectl_decode(entries[index].expected),
@@ -93,8 +116,9 @@ REUSECTL_INLINE bool kcas_array_swap(const struct kcas_array *self,
 static inline bool kcas_array_skip_ahead(void *state, uint64_t tag)
 {
     const struct kcas_array *const self = state;
+    const struct reusectl_kcas *const kcas = &self->handles->kcas;
 
-    return skip_in_pool(&self->kcas.pool, tag) || skip_in_pool(&self->kcas.dcss.pool, tag);
+    return skip_in_pool(&kcas->pool, tag) || skip_in_pool(&kcas->dcss.pool, tag);
 }
 
 static inline bool kcas_array_name_value(const void *state, const void *where, uint64_t value,
@@ -103,7 +127,7 @@ static inline bool kcas_array_name_value(const void *state, const void *where, u
     static const char *const states[] = {"Undecided", "Succeeded", "Failed", "corrupt"};
     const struct kcas_array *const self = state;
 
-    if (lies_in_pool(where, &self->kcas.pool))
+    if (lies_in_pool(where, &self->handles->kcas.pool))
         return snprintf(text, size, "%s", states[value & REUSECTL_KCAS_STATE]) > 0;
     return array_name_value(state, where, value, text, size);
 }
@@ -111,12 +135,20 @@ static inline bool kcas_array_name_value(const void *state, const void *where, u
 static inline uint64_t kcas_array_descriptor_bytes(const void *state)
 {
     const struct kcas_array *const self = state;
+    uint64_t bytes = 0;
 
-    return reusectl_pool_bytes(&self->kcas.pool) + reusectl_pool_bytes(&self->kcas.dcss.pool);
+    for (uint32_t index = 0; index < self->threads; index++) {
+        const struct reusectl_kcas *const kcas = &self->handles[index].kcas;
+
+        bytes += footprint(&kcas->pool, &kcas->dcss.pool);
+    }
+    return bytes;
 }
 
 #define KCAS_ARRAY_CALLBACKS                                                                      \
-    ARRAY_CALLBACKS, .traits = REUSECTL_USES_K, .step = DESCRIPTOR_STEP, .descriptors = "reuse",  \
+    ARRAY_CALLBACKS, .enter = RECLAIMER_JOIN, .leave = RECLAIMER_PART,                            \
+                     .traits = REUSECTL_USES_K | DESCRIPTOR_TRAITS | RECLAIMER_TRAITS,            \
+                     .step = DESCRIPTOR_STEP, .descriptors = DESCRIPTORS_NAME,                    \
                      .tag_names = {[REUSECTL_DCSS_KIND] = "dcss", [REUSECTL_KCAS_KIND] = "kcas"}, \
                      .skip_ahead = kcas_array_skip_ahead, .name_value = kcas_array_name_value,    \
                      .descriptor_bytes = kcas_array_descriptor_bytes

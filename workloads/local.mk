@@ -2,18 +2,31 @@
 WORKLOAD_SOURCES = \
 	examples/stack.c \
 	workloads/array.h \
+	workloads/baselines/bst_floor.c \
+	workloads/baselines/debra.c \
+	workloads/baselines/hazard.c \
+	workloads/baselines/kcas_floor.c \
+	workloads/baselines/rcu.c \
+	workloads/baselines/rcu_nodes.c \
 	workloads/broken/counters.c \
 	workloads/broken/kcas_release.c \
 	workloads/broken/locks.c \
 	workloads/broken/mailbox.c \
 	workloads/broken/reset.c \
 	workloads/broken/ring.c \
-	workloads/bst.c \
+	workloads/bst.c workloads/bst.h \
 	workloads/dcss.c \
 	workloads/descriptors.h \
-	workloads/kcas.c \
+	workloads/descriptors_reused.h \
+	workloads/descriptors_wasteful.h \
+	workloads/kcas.c workloads/kcas.h \
 	workloads/kcas_array.h \
 	workloads/reclaim/debra.h \
+	workloads/reclaim/hazard.h \
+	workloads/reclaim/limbo.h \
+	workloads/reclaim/none.h \
+	workloads/reclaim/rcu.h \
+	workloads/set.h \
 	workloads/transfer.c workloads/transfer.h \
 	workloads/tree.h \
 	workloads/tree_check.h

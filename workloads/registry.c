@@ -6,8 +6,19 @@
 
 #define BUILTINS(ROW)        \
     ROW(bst)                 \
+    ROW(bst_debra)           \
+    ROW(bst_rcu_nodes)       \
+    ROW(bst_rcu)             \
+    ROW(bst_floor)           \
     ROW(kcas)                \
+    ROW(kcas_debra)          \
+    ROW(kcas_hazard)         \
+    ROW(kcas_rcu)            \
+    ROW(kcas_floor)          \
     ROW(transfer)            \
+    ROW(transfer_debra)      \
+    ROW(transfer_hazard)     \
+    ROW(transfer_rcu)        \
     ROW(dcss)                \
     ROW(stack)               \
     ROW(broken_checksum)     \
@@ -31,7 +42,7 @@ const struct builtin *builtin_at(size_t index)
 
 static bool is_flavour(const char *wanted, const char *actual)
 {
-    return !wanted || wanted[0] == '\0' || (actual && strcasecmp(wanted, actual) == 0);
+    return !wanted || wanted[0] == '\0' || !actual || strcasecmp(wanted, actual) == 0;
 }
 
 const struct builtin *builtin_find(const char *name, const char *descriptors, const char *nodes)

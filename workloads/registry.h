@@ -15,7 +15,10 @@ struct builtin {
 /* NULL past the last. Of several rows with one name, the first is the default flavour. */
 const struct builtin *builtin_at(size_t index);
 
-/* Ignores letter case. A flavour that is NULL or empty matches any. NULL if there is none. */
+/*
+ * Ignores letter case. A flavour that is NULL or empty matches any, and so does a row that has no
+ * such flavour. NULL if there is no match.
+ */
 const struct builtin *builtin_find(const char *name, const char *descriptors, const char *nodes);
 
 #endif

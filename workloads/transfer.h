@@ -50,4 +50,21 @@ static inline void transfer_check(void *state, uint64_t checksum)
                       "the units are not where the transfers that succeeded would leave them");
 }
 
+REUSECTL_INLINE void transfer_operate_soundly(void *state, struct reusectl_worker *worker)
+{
+    transfer_operate(state, worker, reusectl_kcas_read, reusectl_kcas);
+}
+
+static inline void transfer_repeat(void *state, struct reusectl_worker *worker)
+{
+    reusectl_repeat(state, worker, transfer_operate_soundly);
+}
+
+#define TRANSFER_WORKLOAD                                                              \
+    REUSECTL_HEADER, KCAS_ARRAY_CALLBACKS,                                             \
+        .name = "transfer",                                                            \
+        .summary = "k-CAS that moves amounts between words, so that values come back", \
+        .revision = 1, .setup = transfer_setup, .operate = transfer_operate_soundly,   \
+        .check = transfer_check, .repeat = transfer_repeat
+
 #endif

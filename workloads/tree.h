@@ -1,6 +1,7 @@
 /*
  * A leaf-oriented, unbalanced binary search tree on LLX and SCX (Brown, Ellen and Ruppert,
- * PPoPP 2014). Insert, delete and find are linearizable and lock-free. Call them inside DEBRA.
+ * PPoPP 2014). Insert, delete and find are linearizable and lock-free.
+ * Call them between reclaimer_enter() and reclaimer_leave().
  *
  * Keys are in the leaves; a search goes left where its key is below the node's. The root and one
  * leaf hold TREE_SENTINEL, so every real leaf has a grandparent. Leaves never change and are never
@@ -10,7 +11,7 @@
 #ifndef WORKLOADS_TREE_H
 #define WORKLOADS_TREE_H
 
-#include "workloads/reclaim/debra.h"
+#include "workloads/descriptors.h"
 
 #include <reusectl/llx.h>
 
@@ -23,10 +24,12 @@ struct node {
     _Atomic uint64_t child[2];     /* both 0 in a leaf */
 };
 
+/* One worker's handle. */
 struct tree {
     struct node *root;
     struct reusectl_scx scx;
-    struct debra debra;
+    struct reclaimer *reclaimer;
+    uint32_t slot;
 };
 
 struct path {
@@ -66,11 +69,23 @@ REUSECTL_INLINE struct node *node_over(const struct node *one, const struct node
     return node_new(node_key(right), reusectl_from_pointer(left), reusectl_from_pointer(right));
 }
 
-static inline bool tree_init(struct tree *tree, uint32_t threads, uint32_t bits)
+/* An empty tree, as a handle for each thread; or NULL. */
+static inline struct tree *tree_new(uint32_t threads, uint32_t bits)
 {
-    tree->root = node_new(TREE_SENTINEL, reusectl_from_pointer(node_new(TREE_SENTINEL, 0, 0)), 0);
-    debra_init(&tree->debra, threads, sizeof(struct node));
-    return reusectl_scx_init(&tree->scx, threads, TREE_MAX_LINKS, bits) == REUSECTL_OK;
+    struct tree *const handles = reusectl_reserve(threads * sizeof *handles);
+    struct reclaimer *const reclaimers = reclaimers_new(threads);
+    const struct node *const leaf = node_new(TREE_SENTINEL, 0, 0);
+    struct node *const root = node_new(TREE_SENTINEL, reusectl_from_pointer(leaf), 0);
+    struct reusectl_scx scx;
+
+    if (reusectl_scx_init(&scx, threads, TREE_MAX_LINKS, bits) != REUSECTL_OK)
+        return NULL;
+    join_every_slot(&scx.pool);
+    for (uint32_t slot = 0; slot < threads; slot++) {
+        pool_use_reclaimer(&scx.pool, &reclaimers[slot]);
+        handles[slot] = (struct tree){root, scx, &reclaimers[slot], slot};
+    }
+    return handles;
 }
 
 REUSECTL_INLINE struct path tree_search(const struct tree *tree, uint32_t key)
@@ -100,8 +115,12 @@ REUSECTL_INLINE bool node_llx(const struct tree *tree, struct node *node, uint64
            REUSECTL_LLX_SNAPSHOT;
 }
 
-REUSECTL_INLINE bool tree_try_insert(const struct tree *tree, uint32_t slot, struct path path,
-                                     uint32_t key)
+REUSECTL_INLINE void node_retire(const struct tree *tree, struct node *node)
+{
+    reclaimer_retire(tree->reclaimer, (struct retiree){.block = node, .size = sizeof *node});
+}
+
+REUSECTL_INLINE bool tree_try_insert(const struct tree *tree, struct path path, uint32_t key)
 {
     const size_t side = node_side(path.parent, key);
     struct reusectl_link link;
@@ -114,7 +133,7 @@ REUSECTL_INLINE bool tree_try_insert(const struct tree *tree, uint32_t slot, str
     struct node *const leaf = node_new(key, 0, 0);
     struct node *const internal = node_over(leaf, path.leaf);
 
-    if (reusectl_scx(&tree->scx, slot, &link, 1, 0, &path.parent->child[side], children[side],
+    if (reusectl_scx(&tree->scx, tree->slot, &link, 1, 0, &path.parent->child[side], children[side],
                      reusectl_from_pointer(internal)) == REUSECTL_OK)
         return true;
     /* Only an SCX that succeeds publishes its new value. */
@@ -123,20 +142,19 @@ REUSECTL_INLINE bool tree_try_insert(const struct tree *tree, uint32_t slot, str
     return false;
 }
 
-REUSECTL_INLINE bool tree_insert(const struct tree *tree, uint32_t slot, uint32_t key)
+REUSECTL_INLINE bool tree_insert(const struct tree *tree, uint32_t key)
 {
     for (;;) {
         const struct path path = tree_search(tree, key);
 
         if (node_key(path.leaf) == key)
             return false;
-        if (tree_try_insert(tree, slot, path, key))
+        if (tree_try_insert(tree, path, key))
             return true;
     }
 }
 
-REUSECTL_INLINE bool tree_try_delete(const struct tree *tree, uint32_t slot, struct path path,
-                                     uint32_t key)
+REUSECTL_INLINE bool tree_try_delete(const struct tree *tree, struct path path, uint32_t key)
 {
     const size_t parent_side = node_side(path.grandparent, key);
     const size_t leaf_side = node_side(path.parent, key);
@@ -160,26 +178,26 @@ REUSECTL_INLINE bool tree_try_delete(const struct tree *tree, uint32_t slot, str
 
     struct node *const copy = node_new(node_key(sibling), nephews[0], nephews[1]);
 
-    if (reusectl_scx(&tree->scx, slot, links, count, all_but_grandparent,
+    if (reusectl_scx(&tree->scx, tree->slot, links, count, all_but_grandparent,
                      &path.grandparent->child[parent_side], parent,
                      reusectl_from_pointer(copy)) != REUSECTL_OK) {
         reusectl_free(copy, sizeof *copy);
         return false;
     }
-    debra_retire(&tree->debra, &tree->debra.threads[slot], path.parent);
-    debra_retire(&tree->debra, &tree->debra.threads[slot], path.leaf);
-    debra_retire(&tree->debra, &tree->debra.threads[slot], sibling);
+    node_retire(tree, path.parent);
+    node_retire(tree, path.leaf);
+    node_retire(tree, sibling);
     return true;
 }
 
-REUSECTL_INLINE bool tree_delete(const struct tree *tree, uint32_t slot, uint32_t key)
+REUSECTL_INLINE bool tree_delete(const struct tree *tree, uint32_t key)
 {
     for (;;) {
         const struct path path = tree_search(tree, key);
 
         if (node_key(path.leaf) != key)
             return false;
-        if (tree_try_delete(tree, slot, path, key))
+        if (tree_try_delete(tree, path, key))
             return true;
     }
 }

@@ -17,7 +17,9 @@
 #ifndef REUSECTL_DCSS_H
 #define REUSECTL_DCSS_H
 
+#ifndef REUSECTL_OWN_DESCRIPTORS /* else the includer has defined the same calls */
 #include <reusectl/weak.h>
+#endif
 
 enum {
     REUSECTL_DCSS_GUARD, /* an address, or the tag of a descriptor in `guards` */
@@ -81,15 +83,19 @@ REUSECTL_INLINE void reusectl_dcss_finish(const struct reusectl_pool *guards, ui
                           : fields[REUSECTL_DCSS_EXPECTED]);
 }
 
+/* `word` is where the tag was met. */
 REUSECTL_SLOW_PATH void reusectl_dcss_help(const struct reusectl_dcss *dcss,
-                                           const struct reusectl_pool *guards, uint64_t tag)
+                                           const struct reusectl_pool *guards,
+                                           const _Atomic uint64_t *word, uint64_t tag)
 {
     uint64_t fields[REUSECTL_DCSS_FIELDS] = {0};
     uint32_t length;
 
     reusectl_helping();
-    if (reusectl_read_immutables(REUSECTL_CHECK_SITE("dcss: snapshot", REUSECTL_CARRIED),
-                                 &dcss->pool, tag, fields, &length))
+    if (reusectl_protect(&dcss->pool, tag, word, tag) &&
+        reusectl_read_immutables(REUSECTL_CHECK_SITE("dcss: snapshot", REUSECTL_CARRIED),
+                                 &dcss->pool, tag, fields, &length) &&
+        (!guards || reusectl_protect(guards, fields[REUSECTL_DCSS_GUARD], word, tag)))
         reusectl_dcss_finish(guards, tag, fields);
 }
 
@@ -102,20 +108,19 @@ REUSECTL_INLINE uint64_t reusectl_dcss_run(const struct reusectl_dcss *dcss,
     _Atomic uint64_t *const word = reusectl_to_pointer(fields[REUSECTL_DCSS_WORD]);
     const uint64_t tag = reusectl_create_unchecked(REUSECTL_SITE("dcss: create"), &dcss->pool, slot,
                                                    0, fields, REUSECTL_DCSS_FIELDS);
+    uint64_t found;
 
     for (;;) {
-        const uint64_t found =
-            reusectl_word_cas(install, word, fields[REUSECTL_DCSS_EXPECTED], tag);
-
-        if (found == fields[REUSECTL_DCSS_EXPECTED]) {
-            reusectl_dcss_finish(guards, tag, fields);
-            return found;
-        }
-        if (reusectl_tag_kind(found) != REUSECTL_DCSS_KIND)
-            return found;
+        found = reusectl_word_cas(install, word, fields[REUSECTL_DCSS_EXPECTED], tag);
+        if (!REUSECTL_UNLIKELY(reusectl_tag_kind(found) == REUSECTL_DCSS_KIND))
+            break;
         reusectl_tag_taken(install, word, found);
-        reusectl_dcss_help(dcss, guards, found);
+        reusectl_dcss_help(dcss, guards, word, found);
     }
+    if (found == fields[REUSECTL_DCSS_EXPECTED])
+        reusectl_dcss_finish(guards, tag, fields);
+    reusectl_retire(&dcss->pool, tag);
+    return found;
 }
 
 /*
@@ -149,7 +154,7 @@ REUSECTL_INLINE uint64_t reusectl_dcss_read(const struct reusectl_dcss *dcss,
 
         if (reusectl_tag_kind(found) != REUSECTL_DCSS_KIND)
             return found;
-        reusectl_dcss_help(dcss, NULL, found);
+        reusectl_dcss_help(dcss, NULL, word, found);
     }
 }
 

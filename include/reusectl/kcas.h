@@ -116,7 +116,7 @@ REUSECTL_INLINE void reusectl_kcas_release(const struct reusectl_kcas *kcas, uin
          */
         if (REUSECTL_UNLIKELY(reusectl_tag_kind(found) == REUSECTL_DCSS_KIND)) {
             reusectl_tag_taken(site, word, found);
-            reusectl_dcss_help(&kcas->dcss, &kcas->pool, found);
+            reusectl_dcss_help(&kcas->dcss, &kcas->pool, word, found);
             reusectl_word_cas(site, word, tag, value);
         }
     }
@@ -150,22 +150,23 @@ REUSECTL_INLINE uint64_t reusectl_kcas_decide(const struct reusectl_kcas *kcas, 
 }
 
 /*
- * Helps the DCSS or k-CAS of a tag. Where another k-CAS blocks that one, it moves on to the
+ * Helps the DCSS or k-CAS whose tag was in `word`. Where another k-CAS blocks it, it moves to the
  * blocker and does not come back, so the stack stays flat however long the chain. Address order
  * makes the chain end, and the caller looks at its own word again.
  */
 REUSECTL_SLOW_PATH void reusectl_kcas_help(const struct reusectl_kcas *kcas, uint32_t slot,
-                                           uint64_t tag)
+                                           const _Atomic uint64_t *word, uint64_t tag)
 {
     uint64_t rows[REUSECTL_KCAS_MAX * REUSECTL_KCAS_ROW];
     uint32_t length;
 
     if (reusectl_tag_kind(tag) == REUSECTL_DCSS_KIND) {
-        reusectl_dcss_help(&kcas->dcss, &kcas->pool, tag);
+        reusectl_dcss_help(&kcas->dcss, &kcas->pool, word, tag);
         return;
     }
     reusectl_helping();
-    while (reusectl_read_immutables(REUSECTL_CHECK_SITE("kcas: snapshot", REUSECTL_CARRIED),
+    while (reusectl_protect(&kcas->pool, tag, word, tag) &&
+           reusectl_read_immutables(REUSECTL_CHECK_SITE("kcas: snapshot", REUSECTL_CARRIED),
                                     &kcas->pool, tag, rows, &length)) {
         uint32_t state =
             reusectl_read_field(REUSECTL_CHECK_SITE("kcas: read state", REUSECTL_CARRIED),
@@ -181,8 +182,35 @@ REUSECTL_SLOW_PATH void reusectl_kcas_help(const struct reusectl_kcas *kcas, uin
                 reusectl_kcas_release(kcas, tag, rows, length, state == REUSECTL_KCAS_SUCCEEDED);
             return;
         }
+        word = reusectl_to_pointer(rows[next + REUSECTL_KCAS_WORD]);
         tag = blocker;
     }
+}
+
+/* The owner's part, which needs no snapshot. Returns whether the k-CAS succeeded. */
+REUSECTL_INLINE bool reusectl_kcas_run(const struct reusectl_kcas *kcas, uint32_t slot,
+                                       uint64_t tag, const uint64_t *rows, uint32_t length)
+{
+    const struct reusectl_site *const lock_first = REUSECTL_SITE("kcas: lock first word");
+    _Atomic uint64_t *const first = reusectl_to_pointer(rows[REUSECTL_KCAS_WORD]);
+    uint64_t found;
+
+    /* No one else knows the tag yet, so the state is Undecided and a plain CAS will do. */
+    while ((found = reusectl_word_cas(lock_first, first, rows[REUSECTL_KCAS_EXPECTED], tag)) !=
+           rows[REUSECTL_KCAS_EXPECTED]) {
+        if (!reusectl_is_tag(found))
+            return false;
+        reusectl_tag_taken(lock_first, first, found);
+        reusectl_kcas_help(kcas, slot, first, found);
+    }
+
+    uint32_t next = REUSECTL_KCAS_ROW;
+    uint32_t state = REUSECTL_KCAS_UNDECIDED;
+
+    while ((found = reusectl_kcas_decide(kcas, slot, tag, rows, length, &next, &state)) != 0)
+        reusectl_kcas_help(kcas, slot, reusectl_to_pointer(rows[next + REUSECTL_KCAS_WORD]), found);
+    reusectl_kcas_release(kcas, tag, rows, length, state == REUSECTL_KCAS_SUCCEEDED);
+    return state == REUSECTL_KCAS_SUCCEEDED;
 }
 
 /* Checks the entries, and writes them as rows in address order. Ranking takes no branch. */
@@ -228,28 +256,12 @@ REUSECTL_INLINE enum reusectl_status reusectl_kcas(const struct reusectl_kcas *k
     if (REUSECTL_UNLIKELY(arranged != REUSECTL_OK))
         return arranged;
 
-    const struct reusectl_site *const lock_first = REUSECTL_SITE("kcas: lock first word");
-    _Atomic uint64_t *const first = reusectl_to_pointer(rows[REUSECTL_KCAS_WORD]);
     const uint64_t tag = reusectl_create_unchecked(REUSECTL_SITE("kcas: create"), &kcas->pool, slot,
                                                    REUSECTL_KCAS_UNDECIDED, rows, length);
-    uint64_t found;
+    const bool succeeded = reusectl_kcas_run(kcas, slot, tag, rows, length);
 
-    /* No one else knows the tag yet, so the state is Undecided and a plain CAS will do. */
-    while ((found = reusectl_word_cas(lock_first, first, rows[REUSECTL_KCAS_EXPECTED], tag)) !=
-           rows[REUSECTL_KCAS_EXPECTED]) {
-        if (!reusectl_is_tag(found))
-            return REUSECTL_CONFLICT;
-        reusectl_tag_taken(lock_first, first, found);
-        reusectl_kcas_help(kcas, slot, found);
-    }
-
-    uint32_t next = REUSECTL_KCAS_ROW;
-    uint32_t state = REUSECTL_KCAS_UNDECIDED;
-
-    while ((found = reusectl_kcas_decide(kcas, slot, tag, rows, length, &next, &state)) != 0)
-        reusectl_kcas_help(kcas, slot, found);
-    reusectl_kcas_release(kcas, tag, rows, length, state == REUSECTL_KCAS_SUCCEEDED);
-    return state == REUSECTL_KCAS_SUCCEEDED ? REUSECTL_OK : REUSECTL_CONFLICT;
+    reusectl_retire(&kcas->pool, tag);
+    return succeeded ? REUSECTL_OK : REUSECTL_CONFLICT;
 }
 
 /* A reader may have to help, so it needs a slot too. With a bad one it may return a tag. */
@@ -262,7 +274,7 @@ REUSECTL_INLINE uint64_t reusectl_kcas_read(const struct reusectl_kcas *kcas, ui
         if (!REUSECTL_UNLIKELY(reusectl_is_tag(found)) ||
             !reusectl_pool_has_joined(&kcas->pool, slot))
             return found;
-        reusectl_kcas_help(kcas, slot, found);
+        reusectl_kcas_help(kcas, slot, word, found);
     }
 }
 

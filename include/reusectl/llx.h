@@ -27,7 +27,9 @@
 #ifndef REUSECTL_LLX_H
 #define REUSECTL_LLX_H
 
+#ifndef REUSECTL_OWN_DESCRIPTORS /* else the includer has defined the same calls */
 #include <reusectl/weak.h>
+#endif
 
 enum { REUSECTL_SCX_MAX = 16 };
 
@@ -106,13 +108,15 @@ REUSECTL_INLINE bool reusectl_record_is_marked(const struct reusectl_record *rec
 }
 
 /* False if another SCX has the record. */
-REUSECTL_INLINE bool reusectl_scx_freeze(uint64_t tag, struct reusectl_record *record,
-                                         uint64_t seen)
+REUSECTL_INLINE bool reusectl_scx_freeze(const struct reusectl_scx *scx, uint64_t tag,
+                                         struct reusectl_record *record, uint64_t seen)
 {
     const uint64_t found = reusectl_word_cas(REUSECTL_SITE("scx: freeze"), &record->des, seen, tag);
 
-    if (found == seen)
+    if (found == seen) {
+        reusectl_tag_replaced(&scx->pool, seen);
         return true;
+    }
     reusectl_tag_checked(REUSECTL_SITE("scx: already frozen"), &record->des, tag, found);
     return found == tag;
 }
@@ -146,17 +150,21 @@ REUSECTL_INLINE bool reusectl_scx_run(const struct reusectl_scx *scx, uint64_t t
                                       const uint64_t *fields, uint32_t length)
 {
     for (uint32_t link = REUSECTL_SCX_LINKS; link < length; link += 2) {
-        if (!REUSECTL_UNLIKELY(
-                !reusectl_scx_freeze(tag, reusectl_to_pointer(fields[link]), fields[link + 1])))
+        if (!REUSECTL_UNLIKELY(!reusectl_scx_freeze(scx, tag, reusectl_to_pointer(fields[link]),
+                                                    fields[link + 1])))
             continue;
         /* Either others have finished it and the record has moved on, or it cannot succeed. */
         if (reusectl_read_field(REUSECTL_CHECK_SITE("scx: read all-frozen", REUSECTL_CARRIED),
                                 &scx->pool, tag, REUSECTL_SCX_ALL_FROZEN, REUSECTL_INVALID) != 0)
             return true;
+        reusectl_tag_stays(&scx->pool, tag, (link - REUSECTL_SCX_LINKS) / 2);
         reusectl_write_field(REUSECTL_CHECK_SITE("scx: abort", REUSECTL_CARRIED), &scx->pool, tag,
                              REUSECTL_SCX_STATE, REUSECTL_SCX_ABORTED);
         return false;
     }
+    reusectl_tag_stays(&scx->pool, tag,
+                       (length - REUSECTL_SCX_LINKS) / 2 -
+                           (uint32_t)__builtin_popcountll(fields[REUSECTL_SCX_FINALIZE]));
     if (reusectl_write_field(REUSECTL_CHECK_SITE("scx: set all-frozen", REUSECTL_CARRIED),
                              &scx->pool, tag, REUSECTL_SCX_ALL_FROZEN, REUSECTL_SCX_ALL_FROZEN))
         reusectl_scx_commit(scx, tag, fields);

@@ -21,12 +21,6 @@
 
 #include <stdlib.h>
 
-enum {
-    REUSECTL_PADDING = 128, /* two cache lines, since processors prefetch them in pairs */
-    REUSECTL_MUTABLE_MASK = (1 << REUSECTL_SEQUENCE_SHIFT) - 1,
-    REUSECTL_INVALID = REUSECTL_MUTABLE_MASK + 1, /* no mutable field can hold this */
-};
-
 struct reusectl_descriptor {
     _Atomic uint64_t mutables; /* the sequence number, above 16 bits of mutable fields */
     _Atomic uint32_t length;   /* immutables in use */
@@ -323,6 +317,38 @@ REUSECTL_INLINE uint32_t reusectl_cas_field(const struct reusectl_site *site,
                                             uint16_t field, uint16_t expected, uint16_t desired)
 {
     return reusectl_update_field(site, pool, tag, field, expected, desired);
+}
+
+/*
+ * Where an algorithm would have to reclaim descriptors. Reuse needs none of it; the calls let one
+ * source run on descriptors that are allocated too, as `reusectl bench` does.
+ */
+
+/* A helper is about to use `tag`, which it learnt by reading `found` in `word`. False: give up. */
+REUSECTL_INLINE bool reusectl_protect(const struct reusectl_pool *pool, uint64_t tag,
+                                      const _Atomic uint64_t *word, uint64_t found)
+{
+    (void)pool, (void)tag, (void)word, (void)found;
+    return true;
+}
+
+/* The owner is done, and no word holds the tag. */
+REUSECTL_INLINE void reusectl_retire(const struct reusectl_pool *pool, uint64_t tag)
+{
+    (void)pool, (void)tag;
+}
+
+/* The operation is about to end, and leaves its tag in this many words that can still change. */
+REUSECTL_INLINE void reusectl_tag_stays(const struct reusectl_pool *pool, uint64_t tag,
+                                        uint32_t words)
+{
+    (void)pool, (void)tag, (void)words;
+}
+
+/* This thread has swapped the tag out of one of those words. */
+REUSECTL_INLINE void reusectl_tag_replaced(const struct reusectl_pool *pool, uint64_t tag)
+{
+    (void)pool, (void)tag;
 }
 
 #endif

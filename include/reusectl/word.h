@@ -11,6 +11,12 @@ _Static_assert(sizeof(void *) <= sizeof(uint64_t), "an address must fit in a wor
 
 enum { REUSECTL_DCSS_KIND = 1, REUSECTL_KCAS_KIND = 2, REUSECTL_SCX_KIND = 3 };
 
+enum {
+    REUSECTL_PADDING = 128, /* two cache lines, since processors prefetch them in pairs */
+    REUSECTL_MUTABLE_MASK = (1 << REUSECTL_SEQUENCE_SHIFT) - 1,
+    REUSECTL_INVALID = REUSECTL_MUTABLE_MASK + 1, /* no mutable field can hold this */
+};
+
 REUSECTL_INLINE bool reusectl_is_tag(uint64_t word)
 {
     return reusectl_tag_kind(word) != 0;

@@ -69,7 +69,7 @@ static uint64_t printed_read(const struct reusectl_kcas *kcas, uint32_t slot,
             return found;
         reusectl_helping();
         if (reusectl_tag_kind(found) == REUSECTL_DCSS_KIND)
-            reusectl_dcss_help(&kcas->dcss, &kcas->pool, found);
+            reusectl_dcss_help(&kcas->dcss, &kcas->pool, word, found);
         else
             help(kcas, slot, found);
     }

@@ -1,0 +1,101 @@
+/*
+ * What the reclaimers share: lists of retired blocks, and the count of descriptor memory.
+ *
+ * Each reclaimer is a header with the same calls, and a source file includes one of them:
+ *
+ *   reclaimers_new()      one struct reclaimer for each thread, with a `limbo` in it
+ *   reclaimer_enter()     before each operation
+ *   reclaimer_leave()     after it
+ *   reclaimer_retire()    for a block that has been unlinked
+ *   RECLAIMER_JOIN        a workload's enter() and leave(), for a thread's first and last step
+ *   RECLAIMER_PART
+ */
+#ifndef WORKLOADS_RECLAIM_LIMBO_H
+#define WORKLOADS_RECLAIM_LIMBO_H
+
+#include <reusectl/workload.h>
+
+#include <reusectl/word.h>
+
+enum { CHUNK_RETIREES = 63 };
+
+struct retiree {
+    void *block;
+    uint32_t size;
+    uint32_t descriptor_bytes; /* the size again, or 0 for a node */
+};
+
+/* Retired blocks may still be read, so the lists cannot run through them. */
+struct chunk {
+    struct chunk *next;
+    size_t count;
+    struct retiree retirees[CHUNK_RETIREES];
+};
+
+/* One thread's. */
+struct limbo {
+    struct chunk *unreachable;
+    int64_t descriptor_bytes; /* allocated by this thread, less those freed by it */
+    int64_t peak_descriptor_bytes;
+};
+
+REUSECTL_INLINE void *limbo_alloc_descriptor(struct limbo *limbo, uint32_t size)
+{
+    limbo->descriptor_bytes += size;
+    if (limbo->descriptor_bytes > limbo->peak_descriptor_bytes)
+        limbo->peak_descriptor_bytes = limbo->descriptor_bytes;
+    return reusectl_alloc(size);
+}
+
+/* Returns whether the list's first chunk is now full. */
+REUSECTL_INLINE bool chunks_add(struct chunk **list, struct retiree retiree)
+{
+    struct chunk *chunk = *list;
+
+    if (REUSECTL_UNLIKELY(!chunk || chunk->count == CHUNK_RETIREES)) {
+        chunk = reusectl_alloc(sizeof *chunk);
+        chunk->next = *list;
+        chunk->count = 0;
+        *list = chunk;
+    }
+    chunk->retirees[chunk->count++] = retiree;
+    return chunk->count == CHUNK_RETIREES;
+}
+
+/* Takes a list of blocks that no thread can reach any more. */
+static inline void limbo_condemn(struct limbo *limbo, struct chunk *list)
+{
+    while (list) {
+        struct chunk *const chunk = list;
+
+        list = chunk->next;
+        chunk->next = limbo->unreachable;
+        limbo->unreachable = chunk;
+    }
+}
+
+REUSECTL_INLINE void limbo_free_one(struct limbo *limbo)
+{
+    struct chunk *const chunk = limbo->unreachable;
+
+    if (!chunk)
+        return;
+
+    const struct retiree retiree = chunk->retirees[--chunk->count];
+
+    limbo->descriptor_bytes -= retiree.descriptor_bytes;
+    reusectl_free(retiree.block, retiree.size);
+    if (chunk->count == 0) {
+        limbo->unreachable = chunk->next;
+        reusectl_free(chunk, sizeof *chunk);
+    }
+}
+
+/* Two for each one retired, so that a backlog drains without any operation taking long. */
+REUSECTL_INLINE void limbo_free_some(struct limbo *limbo)
+{
+    limbo_free_one(limbo);
+    limbo_free_one(limbo);
+}
+
+#endif
