@@ -2,7 +2,8 @@
 #include "cli/render.h"
 #include "cli/targets.h"
 #include "cli/values.h"
-#include "db/db.h"
+#include "db/bench.h"
+#include "report/bench.h"
 #include "report/counts.h"
 
 #include <errno.h>
@@ -160,13 +161,15 @@ static bool selection_open(struct selection *selection, const struct arguments *
 }
 
 static bool find_stored(const struct selection *selection, const struct arguments *arguments,
-                        struct findings *findings, struct problem *problem)
+                        struct findings *findings, struct benchmarks *benchmarks,
+                        struct problem *problem)
 {
     struct db *const db = selection->db;
     const struct filter *const filter = &selection->filter;
     const size_t failures = flag_number(arguments, &failures_flag);
 
     return db_find_summaries(db, filter, findings, problem) &&
+           db_find_benchmarks(db, filter, benchmarks, problem) &&
            (failures == 0 || db_find_failures(db, filter, failures, findings, problem)) &&
            (!flag_given(arguments, &since_flag) ||
             db_find_days(db, filter, selection->now_ms, findings, problem));
@@ -182,17 +185,21 @@ static bool write_report(const struct output *output, const struct arguments *ar
                          struct selection *selection, struct problem *problem)
 {
     struct findings findings = {0};
+    struct benchmarks benchmarks = {0};
     const bool found = flag_given(arguments, &counts_flag)
                            ? find_counts(arguments, &findings, problem)
                            : selection_open(selection, arguments, problem) &&
-                                 find_stored(selection, arguments, &findings, problem);
+                                 find_stored(selection, arguments, &findings, &benchmarks, problem);
 
     if (found) {
         struct report report = report_from_flags(arguments, &findings, VIEW_FULL);
+        const struct report_appendix appendix = bench_appendix(&benchmarks);
 
+        report.appendix = benchmarks.count > 0 ? &appendix : NULL;
         report.filtered = is_filtered(&selection->filter);
         render_report(output, report);
     }
+    benchmarks_free(&benchmarks);
     findings_free(&findings);
     return found;
 }

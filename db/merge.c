@@ -5,6 +5,7 @@
  */
 #include "db/merge.h"
 
+#include "db/bench.h"
 #include "db/census.h"
 #include "db/setup.h"
 #include "db/trials.h"
@@ -144,6 +145,7 @@ static bool copy_source(struct job *job, struct problem *problem)
     sql_begin_filtered(merge->from, &everything, problem);
     copy_soaks(merge);
     censuses_visit(merge->from, copy_census, merge);
+    bench_trials_copy(merge);
     return sql_end(merge->from) && trials_walk(merge->from, INT64_MIN, copy_trial, job, problem);
 }
 

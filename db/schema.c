@@ -158,6 +158,23 @@ static const char *const version_1[] = {
     "  DELETE FROM census_counts WHERE census = old.id;\n"
     "END",
 
+    "CREATE TABLE bench_trials (\n"
+    "  id INTEGER PRIMARY KEY,\n"
+    "  uid BLOB NOT NULL UNIQUE,\n"
+    "  setup INTEGER NOT NULL REFERENCES setups,\n"
+    "  run INTEGER NOT NULL,\n"
+    "  bits INTEGER NOT NULL,\n"
+    "  seed INTEGER NOT NULL,\n"
+    "  outcome INTEGER NOT NULL,\n"
+    "  detail TEXT NOT NULL,\n"
+    "  operations INTEGER NOT NULL,\n"
+    "  started_ms INTEGER NOT NULL,\n"
+    "  elapsed_ns INTEGER NOT NULL,\n"
+    "  helped INTEGER,\n"
+    "  descriptor_bytes INTEGER,\n"
+    "  cycles INTEGER,\n"
+    "  cache_misses INTEGER)",
+
     "CREATE VIEW results AS SELECT\n"
     "  lower(hex(t.uid)) AS id,\n"
     "  strftime('%Y-%m-%dT%H:%M:%fZ', t.started_ms / 1000.0, 'unixepoch') AS started,\n"
