@@ -7,7 +7,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-enum { DEFAULT_K = 2, DEFAULT_OPERATIONS = 100000 };
+enum { DEFAULT_K = 2, DEFAULT_OPERATIONS = 100000, LARGER_SIZE_ODDS = 8 };
 
 /* Raise a method when a change to that schedule or to a detector moves the probabilities. */
 static const struct {
@@ -16,7 +16,7 @@ static const struct {
 } schedules[SCHEDULE_COUNT] = {
     [SCHEDULE_CHAOS] = {1, 32},
     [SCHEDULE_NATIVE] = {1, 8},
-    [SCHEDULE_SIM] = {1, 16},
+    [SCHEDULE_SIM] = {1, 32},
 };
 
 void experiment_init(struct experiment *experiment, const struct subject *subject,
@@ -88,12 +88,12 @@ uint64_t trial_size(const struct trial_request *request)
         return request->experiment->size;
 
     /*
-     * A stale tag does harm where it meets its old word again, so tiny sizes reach furthest. Each
-     * further doubling is kept with the same chance. Integers only: every machine draws alike.
+     * A stale tag does harm where it meets its old word again, so tiny sizes reach furthest. The
+     * rest are about log-uniform up to 4096. Integers only: every machine draws alike.
      */
     uint64_t span = 2;
 
-    if (reusectl_below(&random, 4) == 0)
+    if (reusectl_below(&random, LARGER_SIZE_ODDS) == 0)
         span <<= 1 + reusectl_below(&random, 11);
 
     const uint64_t least = k > subject->min_size ? k : subject->min_size;

@@ -1,28 +1,40 @@
 #include "engine/real/chaos.h"
 
+#include "engine/engine.h"
 #include "engine/stall.h"
 #include "engine/system.h"
 
-#include <sched.h>
-#include <stdlib.h>
 #include <sys/prctl.h>
 
-static int T(const char *n, int d)
-{
-    const char *s = getenv(n);
-    return s ? atoi(s) : d;
-}
+/* Lengths are powers of two of nanoseconds; gaps are mean numbers of probe points. */
+enum {
+    /* Most stalls last 0.25 to 2 ms, in which the runner gets through thousands of tags. */
+    USUAL_SHORTEST = 18,
+    USUAL_LONGEST = 21,
+    SHORTEST = 14,
+    LONGEST = 23,
+    UNUSUAL_ODDS = 4,
+    STRAY_GAP = 100,
+    STRAY_LONGEST = 19,
+    /* The runner pauses too, or threads on other CPUs would never catch it in an operation. */
+    PAUSE_GAP = 8000,
+    PAUSE_SHORTEST = 9,
+    PAUSE_LONGEST = 12,
+    /* Lets one interrupt wake several sleepers; each costs the runner microseconds. */
+    TIMER_SLACK_NS = 100000,
+};
+
+static struct stall_counts counts;
 static _Thread_local struct {
     const struct reusectl_worker *worker;
     uint64_t random;
-    bool runner;
-    int lo, hi, gap, hold, rgap, ylo, yhi;
 } self;
 
 static void rearm(void)
 {
-    reusectl_probes.countdown =
-        reusectl_below(&self.random, 2 * (uint64_t)(self.runner ? self.rgap : self.gap));
+    const uint64_t gap = self.worker->index == RUNNER ? PAUSE_GAP : STRAY_GAP;
+
+    reusectl_probes.countdown = reusectl_below(&self.random, 2 * gap);
 }
 
 void chaos_join(const struct run *run, const struct reusectl_worker *worker)
@@ -31,31 +43,46 @@ void chaos_join(const struct run *run, const struct reusectl_worker *worker)
         return;
     self.worker = worker;
     self.random = run_seed(run, STREAM_SCHEDULE, worker->index);
-    self.runner = worker->index < (uint32_t)T("RUN", 1);
-    self.lo = T("LO", 14);
-    self.hi = T("HI", 22);
-    self.gap = T("GAP", 300);
-    self.hold = T("HOLD", 2);
-    self.rgap = T("RGAP", 1000000000);
-    prctl(PR_SET_TIMERSLACK, 1);
-    if (!self.runner)
+    if (worker->index != RUNNER) {
+        prctl(PR_SET_TIMERSLACK, (unsigned long)TIMER_SLACK_NS);
         reusectl_probes.wanted |= REUSECTL_EVENT_HOLD;
+    }
     rearm();
+}
+
+static void pause_briefly(void)
+{
+    const uint64_t until_ns =
+        monotonic_ns() + draw_widely(&self.random, PAUSE_SHORTEST, PAUSE_LONGEST);
+
+    while (monotonic_ns() < until_ns)
+        continue;
+}
+
+/* The end of the trial cuts it short. */
+static void stall(uint32_t shortest, uint32_t longest)
+{
+    futex_wait(self.worker->stop, 0, draw_widely(&self.random, shortest, longest));
 }
 
 void chaos_listen(enum reusectl_event event, const struct reusectl_site *site,
                   const volatile void *where, uint64_t first, uint64_t second)
 {
     (void)where, (void)second;
-    if (reusectl_probes.countdown < 0) {
-        rearm();
-        if (self.runner) {
-            sched_yield();
-            return;
-        }
-    } else if (event != REUSECTL_EVENT_HOLD || !is_worth_holding(site, first, self.worker->index) ||
-               reusectl_below(&self.random, (uint64_t)self.hold) != 0)
+    if (!self.worker)
         return;
-    futex_wait(self.worker->stop, 0,
-               draw_widely(&self.random, (uint32_t)self.lo, (uint32_t)self.hi));
+    if (self.worker->index == RUNNER) {
+        pause_briefly();
+    } else if (event == REUSECTL_EVENT_HOLD && is_worth_holding(site, first, self.worker->index) &&
+               stall_is_due(&counts, site, first, &self.random)) {
+        if (reusectl_below(&self.random, UNUSUAL_ODDS) == 0)
+            stall(SHORTEST, LONGEST);
+        else
+            stall(USUAL_SHORTEST, USUAL_LONGEST);
+    } else if (reusectl_probes.countdown < 0) {
+        stall(SHORTEST, STRAY_LONGEST);
+    } else {
+        return;
+    }
+    rearm();
 }

@@ -1,6 +1,6 @@
 /*
- * Stalls for real threads. One or two runners never sleep, and so turn their counters over. The
- * others sleep, mostly just before they check another thread's tag. Nothing here knows the width
+ * Stalls for real threads. One runner never sleeps, and so turns its counters over. The others
+ * sleep, mostly just before they check one of its tags. Nothing here knows the width
  * or looks at the structure, so a census at 48 bits sees the same schedule as a narrow trial.
  */
 #ifndef ENGINE_REAL_CHAOS_H

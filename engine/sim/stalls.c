@@ -9,7 +9,8 @@
 enum {
     LONGEST_TURN_LOG = 5,
     SHORTEST_STALL_LOG = 3,
-    LONGEST_STALL_LOG = 18,
+    LONGEST_STALL_LOG = 17,
+    LONGEST_STRAY_LOG = 14,
     TURNS_PER_STRAY_STALL = 8,
 };
 
@@ -53,27 +54,47 @@ static void wake_first(struct roster *roster)
     roster->asleep[hole] = last;
 }
 
+static uint64_t runner_turn(const struct roster *roster, uint64_t *random)
+{
+    if (roster->awake_count > 1)
+        return draw_widely(random, 0, LONGEST_TURN_LOG);
+    return roster->asleep_count ? roster->asleep[0].until - stage.steps : stage.patience;
+}
+
+/* Whether it ended at a check where a stall is due. */
+static bool take_sleepers_turn(struct actor *actor, uint64_t *random)
+{
+    static struct stall_counts counts;
+    const uint64_t end = stage.steps + draw_widely(random, 0, LONGEST_TURN_LOG + 1);
+
+    while (stage.steps < end) {
+        if (stage_advance(actor, &(struct leash){.steps = end - stage.steps, .holds = 1}) !=
+            STOP_HOLDING)
+            break;
+        if (stall_is_due(&counts, actor->site, actor->tag, random))
+            return true;
+    }
+    return false;
+}
+
 static void give_turn(struct roster *roster, uint64_t *random)
 {
     const uint32_t position = reusectl_below(random, roster->awake_count);
     struct actor *const actor = &stage.actors[roster->awake[position]];
-    const bool may_sleep = actor->worker.index != 0;
-    struct leash leash = {.steps = draw_widely(random, 0, LONGEST_TURN_LOG)};
+    uint64_t stall = 0;
 
-    if (may_sleep)
-        leash.holds = 1 + reusectl_below(random, 2);
-    else if (roster->awake_count == 1)
-        leash.steps = roster->asleep_count ? roster->asleep[0].until - stage.steps : stage.patience;
-
-    const enum stop stop = stage_advance(actor, &leash);
+    if (actor->worker.index == RUNNER)
+        stage_advance(actor, &(struct leash){.steps = runner_turn(roster, random)});
+    else if (take_sleepers_turn(actor, random))
+        stall = draw_widely(random, SHORTEST_STALL_LOG, LONGEST_STALL_LOG);
+    else if (reusectl_below(random, TURNS_PER_STRAY_STALL) == 0)
+        stall = draw_widely(random, SHORTEST_STALL_LOG, LONGEST_STRAY_LOG);
 
     /* It may only be waiting for a sleeper. */
     if (actor->busy && actor->steps >= stage.patience)
         stage_settle();
-    else if (may_sleep &&
-             (stop == STOP_HOLDING || reusectl_below(random, TURNS_PER_STRAY_STALL) == 0))
-        put_to_sleep(roster, position,
-                     stage.steps + draw_widely(random, SHORTEST_STALL_LOG, LONGEST_STALL_LOG));
+    else if (stall != 0)
+        put_to_sleep(roster, position, stage.steps + stall);
 }
 
 void direct_stalls(uint64_t *random)
