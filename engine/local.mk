@@ -9,6 +9,7 @@ libcore_a_SOURCES += \
 	record/trial.c \
 	record/trial.h \
 	engine/child/memory.c \
+	engine/child/memory.h \
 	engine/child/near_miss.c \
 	engine/child/near_miss.h \
 	engine/child/probes.c \

@@ -1,10 +1,17 @@
 /* A workload's memory: the simulator's arena in a simulated trial, and else the allocator's. */
+#include "engine/child/memory.h"
+
 #include "engine/child/verdict.h"
 #include "engine/sim/arena.h"
+#include "engine/system.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+
+#ifdef HAVE_JEMALLOC
+#include <jemalloc/jemalloc.h>
+#endif
 
 enum { LINE_PAIR = 128, HUGE_PAGE = 2 << 20 };
 
@@ -28,6 +35,58 @@ static void *reserve_huge_pages(size_t size)
     madvise(aligned, size, MADV_HUGEPAGE);
     return aligned;
 }
+
+#ifdef HAVE_JEMALLOC
+static extent_hooks_t huge_hooks;
+static unsigned heaps[MAX_THREADS];
+static uint32_t heap_count;
+
+static void *grow_heap(extent_hooks_t *hooks, void *wanted, size_t size, size_t alignment,
+                       bool *zeroed, bool *committed, unsigned heap)
+{
+    (void)hooks, (void)heap;
+    if (wanted || alignment > HUGE_PAGE)
+        return NULL;
+    *zeroed = *committed = true;
+    return reserve_huge_pages(round_up(size, HUGE_PAGE));
+}
+
+void memory_make_huge_heaps(uint32_t threads)
+{
+    const uint32_t count = threads < allowed_cpu_count() ? threads : allowed_cpu_count();
+    extent_hooks_t *hooks;
+    size_t hooks_size = sizeof(extent_hooks_t *);
+    size_t heap_size = sizeof *heaps;
+
+    if (mallctl("arena.0.extent_hooks", &hooks, &hooks_size, NULL, 0) != 0)
+        return;
+    huge_hooks = *hooks;
+    huge_hooks.alloc = grow_heap;
+    hooks = &huge_hooks;
+    while (heap_count < count &&
+           mallctl("arenas.create", &heaps[heap_count], &heap_size, &hooks, hooks_size) == 0)
+        heap_count++;
+    memory_choose_heap(0);
+}
+
+void memory_choose_heap(uint32_t worker)
+{
+    if (heap_count == 0)
+        return;
+    mallctl("thread.arena", NULL, NULL, &heaps[worker % heap_count], sizeof *heaps);
+    mallctl("thread.tcache.flush", NULL, NULL, NULL, 0);
+}
+#else
+void memory_make_huge_heaps(uint32_t threads)
+{
+    (void)threads;
+}
+
+void memory_choose_heap(uint32_t worker)
+{
+    (void)worker;
+}
+#endif
 
 void *reusectl_reserve(size_t size)
 {

@@ -1,5 +1,6 @@
 #include "engine/real/crew.h"
 
+#include "engine/child/memory.h"
 #include "engine/child/verdict.h"
 #include "engine/placement.h"
 #include "engine/real/chaos.h"
@@ -57,6 +58,7 @@ static void *work(void *argument)
 
     child_worker = (int32_t)hand->worker.index;
     verdict_prepare_thread();
+    memory_choose_heap(hand->worker.index);
     atomic_store(&hand->task, gettid());
     atomic_store(&hand->probes, &reusectl_probes);
     if (run->workload->enter)
@@ -167,6 +169,8 @@ uint64_t crew_run(struct run *run)
     struct hardware_counters counters = hardware_open(run->request->count_hardware_events);
 
     numa_interleave();
+    if (run->request->experiment->schedule == SCHEDULE_NATIVE)
+        memory_make_huge_heaps(run->config.threads);
     run->state = child_set_up(run->workload, &run->config);
     crew->run = run;
     crew->hands = child_map(run->config.threads * sizeof *crew->hands);
