@@ -56,6 +56,7 @@ AM_TESTS_ENVIRONMENT = export BUILD_DIR='$(abs_top_builddir)' CC='$(CC)' \
 	SANITIZER_CFLAGS='$(SANITIZER_CFLAGS)';
 
 include engine/local.mk
+include hunt/local.mk
 include db/local.mk
 include report/local.mk
 include bench/local.mk

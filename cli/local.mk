@@ -13,7 +13,7 @@ reusectl_SOURCES += \
 	cli/terminal.c cli/terminal.h \
 	cli/values.c cli/values.h
 AM_CPPFLAGS += -DDOCUMENTATION_FOLDER='"$(manualdir)"'
-COMMANDS = stress report census bench list soak merge
+COMMANDS = stress report soak hunt replay census bench merge list
 
 UNIT_TESTS += tests/test_values
 tests_test_values_SOURCES = tests/test_values.c cli/values.c

@@ -262,3 +262,14 @@ void output_discard(struct output *output)
         fclose(output->stream);
     output->stream = NULL;
 }
+
+struct page output_page(const struct output *output)
+{
+    return (struct page){
+        .out = output->stream,
+        .html = output->format == FORMAT_HTML,
+        .colour = output->colour,
+        .unicode = output->unicode,
+        .columns = output->columns,
+    };
+}

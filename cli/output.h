@@ -4,6 +4,7 @@
 
 #include "cli/command.h"
 #include "record/trial.h"
+#include "report/page.h"
 
 #include <stdio.h>
 
@@ -27,6 +28,9 @@ bool output_open(struct output *output, const struct arguments *arguments, struc
 /* The same for a further file that a flag names, such as --witness. "-" is standard output. */
 bool output_open_file(struct output *output, const struct arguments *arguments,
                       const struct flag *flag, const char *path, struct problem *problem);
+
+/* A page of text or HTML on it. */
+struct page output_page(const struct output *output);
 
 /* Puts the file in place. False, with EX_IOERR, if any write failed. */
 bool output_close(struct output *output, struct problem *problem);

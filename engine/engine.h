@@ -57,7 +57,7 @@ uint64_t trial_size(const struct trial_request *request);
 
 /* Runs a trial in this process, for a debugger. It ends in `ended`, which must not return. */
 _Noreturn void engine_run_here(const struct trial_request *request,
-                               void (*ended)(enum outcome outcome, const char *detail));
+                               void (*ended)(const struct trial *trial));
 
 void host_describe(struct host *host);
 

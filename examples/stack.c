@@ -10,7 +10,7 @@ enum { NODE_MASK = 0xffff, HANDS = 2 }; /* nodes count from 1; a thread holds up
 
 struct stack {
     _Atomic uint64_t head;
-    uint64_t sequence_mask, size, threads;
+    uint64_t sequence_mask, nodes, threads;
     _Atomic uint16_t next[NODE_MASK + 1];
     uint16_t (*hands)[64]; /* a cache line pair for each thread */
 };
@@ -76,11 +76,14 @@ static void *setup(const struct reusectl_config *config)
     struct stack *const stack = reusectl_reserve(sizeof *stack);
 
     stack->sequence_mask = (UINT64_C(1) << config->bits) - 1;
-    stack->head = stack->size = config->size;
+    stack->head = config->size;
+    stack->nodes = config->size + config->threads;
     stack->threads = config->threads;
     stack->hands = reusectl_reserve(config->threads * sizeof *stack->hands);
-    for (uint64_t node = 1; node <= stack->size; node++)
+    for (uint64_t node = 1; node <= config->size; node++)
         stack->next[node] = (uint16_t)(node - 1);
+    for (uint32_t thread = 0; thread < config->threads; thread++)
+        stack->hands[thread][0] = (uint16_t)(stack->nodes - thread);
     return stack;
 }
 
@@ -88,14 +91,14 @@ static void *setup(const struct reusectl_config *config)
 static void check(void *state, uint64_t checksum)
 {
     const struct stack *const stack = state;
-    uint16_t *const places = reusectl_reserve((stack->size + 1) * sizeof *places);
+    uint16_t *const places = reusectl_reserve((stack->nodes + 1) * sizeof *places);
 
     (void)checksum;
     for (uint16_t node = stack->head & NODE_MASK; node && !places[node]++;)
         node = stack->next[node];
     for (uint64_t hand = 0; hand < stack->threads * HANDS; hand++)
         places[stack->hands[hand / HANDS][hand % HANDS]]++;
-    for (int node = 1; node <= (int)stack->size; node++) {
+    for (int node = 1; node <= (int)stack->nodes; node++) {
         if (places[node] != 1)
             reusectl_fail(REUSECTL_STRUCTURE, "node %d is in %d places", node, places[node]);
     }
@@ -107,7 +110,7 @@ static bool name_place(const void *state, const void *where, char *text, size_t 
 }
 
 REUSECTL_WORKLOAD(stack) = {
-    REUSECTL_HEADER,    .name = "stack",       .summary = "a Treiber stack with a tagged head",
-    .revision = 1,      .max_size = NODE_MASK, .setup = setup,
-    .operate = operate, .check = check,        .name_place = name_place,
-};
+    REUSECTL_HEADER,         .name = "stack",    .summary = "a Treiber stack with a tagged head",
+    .revision = 1,           .step = 1,          .max_size = 64000,
+    .setup = setup,          .operate = operate, .check = check,
+    .name_place = name_place};

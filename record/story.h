@@ -15,6 +15,7 @@ enum story_kind {
     STORY_MISMATCH,
     STORY_FALSE_MATCH,
     STORY_WRITE,
+    STORY_MISS,
     STORY_DAMAGE,
     STORY_STUCK,
     STORY_FOLD, /* operations that are not told one by one */
@@ -45,12 +46,15 @@ struct story {
     uint32_t k;
     enum outcome outcome;
     char detail[TEXT_SIZE];
+    bool traced;     /* the run was watched for false matches */
+    bool wrapped;    /* the tag that matched falsely came back by going all the way round */
     bool exact;      /* false for a new run on real threads */
     bool skip_ahead; /* a counter was moved, in place of running operations */
     uint64_t operations;
     uint64_t false_matches; /* at sites that can do harm */
     uint64_t reuses;        /* between the two issues of the tag that matched falsely */
-    char note[2 * TEXT_SIZE];
+    char note[3 * TEXT_SIZE];
+    uint32_t events_left_out;
     uint32_t event_count;
     struct story_event events[STORY_MAX_EVENTS];
 };

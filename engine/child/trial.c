@@ -58,8 +58,7 @@ void trial_run(const struct trial_request *request)
     verdict_pass();
 }
 
-void engine_run_here(const struct trial_request *request,
-                     void (*ended)(enum outcome outcome, const char *detail))
+void engine_run_here(const struct trial_request *request, void (*ended)(const struct trial *trial))
 {
     static struct outbox outbox;
 

@@ -6,6 +6,7 @@
 #include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdio_ext.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -20,7 +21,7 @@ static const int fault_signals[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT};
 
 struct outbox *child_outbox;
 void (*child_tally)(void);
-void (*child_ended)(enum outcome outcome, const char *detail);
+void (*child_ended)(const struct trial *trial);
 _Thread_local int32_t child_worker = -1;
 
 void child_detach(pid_t parent)
@@ -37,6 +38,8 @@ void child_detach(pid_t parent)
     prctl(PR_SET_DUMPABLE, 0);
     /* What a workload prints must not get among the results. */
     dup2(STDERR_FILENO, STDOUT_FILENO);
+    __fpurge(stdout);
+    setvbuf(stdout, NULL, _IONBF, 0);
     syscall(SYS_close_range, STDERR_FILENO + 1, ~0U, 0);
     interrupt_uninstall();
     sigemptyset(&unblocked);
@@ -99,8 +102,12 @@ static _Noreturn void conclude(enum outcome outcome)
     atomic_store(&child_outbox->verdict_state, VERDICT_GIVEN);
     if (child_tally)
         child_tally();
-    if (child_ended)
-        child_ended(outcome, child_outbox->detail);
+    if (child_ended) {
+        struct trial trial = {.outcome = outcome, .operations = child_outbox->operations};
+
+        memcpy(trial.detail, child_outbox->detail, sizeof trial.detail);
+        child_ended(&trial);
+    }
     _exit(EXIT_SUCCESS);
 }
 

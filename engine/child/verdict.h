@@ -18,7 +18,7 @@ extern void (*child_listener)(enum reusectl_event event, const struct reusectl_s
 /* Fills in the outbox's counts before the exit. It must be safe in a signal handler. */
 extern void (*child_tally)(void);
 /* Takes the place of the exit. */
-extern void (*child_ended)(enum outcome outcome, const char *detail);
+extern void (*child_ended)(const struct trial *trial);
 /* The worker that this thread is running, for faults; else -1. */
 extern _Thread_local int32_t child_worker;
 

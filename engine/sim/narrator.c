@@ -142,8 +142,19 @@ static void tell_write(const struct actor *actor, const struct happening *happen
     const struct name before = name_value(happening->where, happening->first);
     const struct name after = name_value(happening->where, happening->second);
 
-    tell(actor, headed(damage ? STORY_DAMAGE : STORY_WRITE, happening, RANK_ACTION),
-         happening->site, "changes %s from %s to %s", place.text, before.text, after.text);
+    if (damage || happening->first != happening->second)
+        tell(actor, headed(damage ? STORY_DAMAGE : STORY_WRITE, happening, RANK_ACTION),
+             happening->site, "changes %s from %s to %s", place.text, before.text, after.text);
+}
+
+static void tell_miss(const struct actor *actor, const struct happening *happening)
+{
+    const struct name place = name_place(happening->where);
+    const struct name expected = name_value(happening->where, happening->first);
+    const struct name found = name_value(happening->where, happening->second);
+
+    tell(actor, headed(STORY_MISS, happening, RANK_ACTION), happening->site,
+         "cannot change %s: it holds %s, not %s", place.text, found.text, expected.text);
 }
 
 static void tell_check(const struct actor *actor, const struct happening *happening)
@@ -157,8 +168,10 @@ static void tell_check(const struct actor *actor, const struct happening *happen
              name_tag(happening->second).text);
     else if (happening->reuses != 0)
         tell(actor, headed(STORY_FALSE_MATCH, happening, RANK_OUTLINE), happening->site,
-             "finds %s in %s, as it expects, but it is another issue of that tag", tag.text,
-             place.text);
+             "finds %s in %s%s", tag.text, place.text,
+             happening->number == culprit->matched.event
+                 ? ", as it expects, but that is another issue of the tag"
+                 : "");
     else if (actor->tag == happening->first && actor->site == happening->site)
         tell(actor, headed(STORY_MATCH, happening, RANK_DETAIL), happening->site,
              "finds %s in %s still", tag.text, place.text);
@@ -184,6 +197,8 @@ void narrate_event(const struct actor *actor, const struct happening *happening)
                  "takes %s from the descriptor that it helps", name_tag(tag).text);
     } else if (happening->event == REUSECTL_EVENT_WRITE) {
         tell_write(actor, happening);
+    } else if (happening->event == REUSECTL_EVENT_MISS) {
+        tell_miss(actor, happening);
     } else if (happening->event != REUSECTL_EVENT_COPY) {
         tell_check(actor, happening);
     }

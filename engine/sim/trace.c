@@ -30,7 +30,8 @@ uint32_t trace_open(const struct sim_plan *plan)
     if (narrating)
         narrator_open(plan->leads);
     return REUSECTL_EVENT_ISSUE | REUSECTL_EVENT_TAKE | REUSECTL_EVENT_COPY | REUSECTL_EVENT_MATCH |
-           REUSECTL_EVENT_MISMATCH | REUSECTL_EVENT_WRITE | (narrating ? REUSECTL_EVENT_SAY : 0);
+           REUSECTL_EVENT_MISMATCH | REUSECTL_EVENT_WRITE | REUSECTL_EVENT_MISS |
+           (narrating ? REUSECTL_EVENT_SAY : 0);
 }
 
 static void move_to_front(uint64_t *operations, uint64_t operation)
@@ -82,6 +83,12 @@ static void note_write(const struct actor *actor, const volatile void *where, ui
     accuse(&suspect->match);
 }
 
+/* A place for a debugger's breakpoint; docs/hunting.md names it. */
+static __attribute__((noinline)) void on_false_match(void)
+{
+    child_outbox->log.leads.false_matches++;
+}
+
 void trace_event(const struct actor *actor, enum reusectl_event event,
                  const struct reusectl_site *site, const volatile void *where, uint64_t first,
                  uint64_t second)
@@ -90,12 +97,12 @@ void trace_event(const struct actor *actor, enum reusectl_event event,
     struct false_match match = {0};
 
     if (provenance_follow(actor, ++event_count, event, site, where, first, &match)) {
-        child_outbox->log.leads.false_matches++;
+        on_false_match();
         if (suspect->match.matched.event == 0)
             suspect->match = match;
         suspect->acting = true;
         accuse(&suspect->match);
-    } else if (event == REUSECTL_EVENT_WRITE && suspect->acting) {
+    } else if (event == REUSECTL_EVENT_WRITE && suspect->acting && first != second) {
         note_write(actor, where, second);
     } else if (event == REUSECTL_EVENT_ISSUE || (event == REUSECTL_EVENT_TAKE && site)) {
         suspect->acting = false;

@@ -141,6 +141,8 @@ REUSECTL_INLINE void reusectl_scx_commit(const struct reusectl_scx *scx, uint64_
     reusectl_probe(update);
     if (atomic_compare_exchange_strong(field, &old, fields[REUSECTL_SCX_NEW]))
         reusectl_wrote(update, field, old, fields[REUSECTL_SCX_NEW]);
+    else
+        reusectl_missed(update, field, fields[REUSECTL_SCX_OLD], old);
     reusectl_write_field(REUSECTL_CHECK_SITE("scx: commit", REUSECTL_CARRIED), &scx->pool, tag,
                          REUSECTL_SCX_STATE, REUSECTL_SCX_COMMITTED);
 }

@@ -100,6 +100,7 @@ enum reusectl_event {
     REUSECTL_EVENT_WRITE = 1 << 6,
     REUSECTL_EVENT_SAY = 1 << 7,
     REUSECTL_EVENT_CALL = 1 << 8,
+    REUSECTL_EVENT_MISS = 1 << 9,
 };
 
 struct reusectl_probes {
@@ -199,6 +200,14 @@ REUSECTL_INLINE void reusectl_wrote(const struct reusectl_site *site, const vola
 {
     if (REUSECTL_WANTED(REUSECTL_EVENT_WRITE))
         REUSECTL_TELL(REUSECTL_EVENT_WRITE, site, where, before, after);
+}
+
+/* This thread meant to change the word at `where`, and could not. For stories only. */
+REUSECTL_INLINE void reusectl_missed(const struct reusectl_site *site, const volatile void *where,
+                                     uint64_t expected, uint64_t found)
+{
+    if (REUSECTL_WANTED(REUSECTL_EVENT_MISS))
+        REUSECTL_TELL(REUSECTL_EVENT_MISS, site, where, expected, found);
 }
 
 /* The operation under way has stopped to help another. */

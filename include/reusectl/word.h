@@ -95,6 +95,9 @@ REUSECTL_INLINE uint64_t reusectl_word_cas(const struct reusectl_site *site, _At
         reusectl_wrote(site, word, expected, desired);
         if (reusectl_is_tag(desired))
             reusectl_tag_copied(site, word, desired);
+    } else if (!reusectl_is_tag(expected) ||
+               reusectl_tag_counter(expected) != reusectl_tag_counter(found)) {
+        reusectl_missed(site, word, expected, found);
     }
     return found;
 }

@@ -144,7 +144,7 @@ void reusectl_on_say(const char *format, ...) __attribute__((format(printf, 1, 2
 #define REUSECTL_SAY(...) \
     (REUSECTL_WANTED(REUSECTL_EVENT_SAY) ? reusectl_on_say(__VA_ARGS__) : (void)0)
 #else
-#define REUSECTL_SAY(...) ((void)sizeof(reusectl_on_say(__VA_ARGS__), 0))
+#define REUSECTL_SAY(...) (false ? reusectl_on_say(__VA_ARGS__) : (void)0)
 #endif
 
 /*

@@ -1,0 +1,86 @@
+#include "hunt/attempt.h"
+
+#include "engine/sim/log.h"
+
+#include <string.h>
+
+struct single {
+    const struct trial_request *request;
+    const struct patience *patience;
+    struct attempt *attempt;
+    struct sim_log *log;
+    bool asked;
+    bool finished;
+};
+
+struct attempt attempt_of(const struct trial_result *result)
+{
+    const struct sim_log *const log = result->log;
+    struct attempt attempt = {.trial = result->trial, .ending.outcome = result->trial.outcome};
+
+    if (log) {
+        attempt.ending.steps = log->steps;
+        attempt.ending.digest = log->digest;
+        attempt.laps = log->laps;
+        attempt.skips = log->skips;
+    }
+    return attempt;
+}
+
+bool same_ending(const struct ending *one, const struct ending *other)
+{
+    return one->outcome == other->outcome && one->steps == other->steps &&
+           one->digest == other->digest;
+}
+
+struct trial_request request_for(const struct subject *subject, const struct witness *witness,
+                                 struct sim_plan *plan)
+{
+    *plan = (struct sim_plan){.director = DIRECTOR_SCRIPT, .script = &witness->script};
+    return (struct trial_request){subject, &witness->experiment, witness->bits, witness->seed,
+                                  .plan = plan};
+}
+
+static bool ask_once(void *context, struct trial_request *request)
+{
+    struct single *const single = context;
+
+    if (single->asked)
+        return false;
+    *request = *single->request;
+    single->asked = true;
+    return true;
+}
+
+static bool keep(void *context, const struct trial_request *request,
+                 const struct trial_result *result)
+{
+    struct single *const single = context;
+    const size_t head = offsetof(struct sim_log, events);
+
+    (void)request;
+    *single->attempt = attempt_of(result);
+    if (single->log && result->log)
+        memcpy(single->log, result->log,
+               head + result->log->event_count * sizeof *result->log->events);
+    else if (single->log)
+        memset(single->log, 0, head);
+    single->finished = true;
+    return true;
+}
+
+static bool go_on(void *context)
+{
+    const struct patience *const patience = ((const struct single *)context)->patience;
+
+    return !patience || patience->lasts(patience->context);
+}
+
+bool attempt_one(const struct trial_request *request, const struct patience *patience,
+                 struct attempt *attempt, struct sim_log *log)
+{
+    struct single single = {request, patience, attempt, log, false, false};
+
+    engine_run(&(struct trial_source){&single, ask_once, keep, go_on});
+    return single.finished;
+}

@@ -1,0 +1,36 @@
+/* Runs scripts in children, for those who want an answer rather than a stream of trials. */
+#ifndef HUNT_ATTEMPT_H
+#define HUNT_ATTEMPT_H
+
+#include "engine/engine.h"
+#include "hunt/witness.h"
+
+/* Asked about ten times a second. False gives up what is under way. */
+struct patience {
+    bool (*lasts)(void *context);
+    void *context;
+};
+
+/* Those results of a run that outlive its child. */
+struct attempt {
+    struct trial trial;
+    struct ending ending;
+    uint64_t laps;
+    uint64_t skips;
+};
+
+struct attempt attempt_of(const struct trial_result *result);
+bool same_ending(const struct ending *one, const struct ending *other);
+
+/* A request to follow the witness's script. It points to all three arguments. */
+struct trial_request request_for(const struct subject *subject, const struct witness *witness,
+                                 struct sim_plan *plan);
+
+/*
+ * Runs one request, and copies its log if `log` is not NULL. `patience` may be NULL too. False if
+ * that ran out or a signal came.
+ */
+bool attempt_one(const struct trial_request *request, const struct patience *patience,
+                 struct attempt *attempt, struct sim_log *log);
+
+#endif

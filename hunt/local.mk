@@ -1,0 +1,10 @@
+libcore_a_SOURCES += \
+	hunt/attempt.c hunt/attempt.h \
+	hunt/columns.c \
+	hunt/hunt.c hunt/hunt.h \
+	hunt/shrink.c hunt/shrink.h \
+	hunt/story.c hunt/story.h \
+	hunt/telling.c hunt/telling.h \
+	hunt/timeline.c \
+	hunt/witness.h hunt/witness_format.h hunt/witness_read.c hunt/witness_write.c
+reusectl_SOURCES += cli/hunt.c cli/replay.c

@@ -1,0 +1,223 @@
+#include "hunt/shrink.h"
+
+#include "engine/interrupt.h"
+
+#include <string.h>
+
+enum { BATCH = 8, MOST_SWEEPS = 4 };
+
+/* Changes the witness at a position, and leaves it smaller in some way. False if it cannot. */
+typedef bool edit(struct witness *witness, uint32_t position, uint32_t amount);
+
+/* Edits of the same witness, tried side by side. The first that fails wins. */
+struct batch {
+    const struct shrinking *shrinking;
+    struct witness candidates[BATCH];
+    struct sim_plan plans[BATCH];
+    uint32_t positions[BATCH];
+    uint32_t count;
+    uint32_t asked;
+    uint32_t judged;
+    bool won;
+};
+
+static bool drop_moves(struct witness *witness, uint32_t position, uint32_t amount)
+{
+    struct script *const script = &witness->script;
+
+    if (position % amount != 0)
+        return false;
+
+    const uint32_t end = script->length - position > amount ? position + amount : script->length;
+
+    memmove(&script->moves[position], &script->moves[end],
+            (script->length - end) * sizeof *script->moves);
+    script->length -= end - position;
+    return true;
+}
+
+static bool halve_operations(struct witness *witness, uint32_t position, uint32_t amount)
+{
+    struct move *const move = &witness->script.moves[position];
+
+    (void)amount;
+    if (move->kind != MOVE_RUN || move->count == 0 || (move->count == 1 && move->steps == 0))
+        return false;
+    move->count /= 2;
+    return true;
+}
+
+/* A lap that only set the scene may do as well as `amount` operations. */
+static bool cut_lap(struct witness *witness, uint32_t position, uint32_t amount)
+{
+    struct move *const move = &witness->script.moves[position];
+
+    if (move->kind != MOVE_LAP)
+        return false;
+    *move = (struct move){MOVE_RUN, move->thread, .seed = move->seed, .count = amount};
+    return true;
+}
+
+/* Gives a thread's next run to this one, which saves a switch. */
+static bool join_moves(struct witness *witness, uint32_t position, uint32_t amount)
+{
+    struct script *const script = &witness->script;
+    struct move *const move = &script->moves[position];
+    uint32_t later = position + 1;
+
+    while (later < script->length && script->moves[later].thread != move->thread)
+        later++;
+    if (later == script->length || move->kind != MOVE_RUN || script->moves[later].kind != MOVE_RUN)
+        return false;
+
+    const struct move *const next = &script->moves[later];
+
+    move->steps = next->steps + (next->count == 0 ? move->steps : 0);
+    move->count += next->count;
+    return drop_moves(witness, later, amount);
+}
+
+/* Lets an operation that was cut short run to its end. */
+static bool finish_move(struct witness *witness, uint32_t position, uint32_t amount)
+{
+    struct move *const move = &witness->script.moves[position];
+
+    (void)amount;
+    if (move->kind != MOVE_RUN || move->steps == 0)
+        return false;
+    move->steps = 0;
+    move->count++;
+    return true;
+}
+
+/* With `amount` 1, the threads after it move down. */
+static bool drop_thread(struct witness *witness, uint32_t thread, uint32_t amount)
+{
+    struct script *const script = &witness->script;
+    const uint32_t length = script->length;
+
+    script->length = 0;
+    for (uint32_t index = 0; index < length; index++) {
+        struct move move = script->moves[index];
+
+        if (move.kind != MOVE_SETTLE &&
+            (move.thread == thread || (move.kind != MOVE_RUN && move.holder == thread)))
+            continue;
+        move.thread -= move.thread > thread ? amount : 0;
+        move.holder -= move.holder > thread ? amount : 0;
+        script->moves[script->length++] = move;
+    }
+    witness->experiment.threads -= amount;
+    return amount ? witness->experiment.threads > 0 : script->length < length;
+}
+
+/* `amount` is the least size that the workload takes. */
+static bool lower_size(struct witness *witness, uint32_t position, uint32_t amount)
+{
+    const uint64_t size = (uint64_t)amount + position;
+
+    if (size >= witness->experiment.size)
+        return false;
+    witness->experiment.size = size;
+    return true;
+}
+
+static uint32_t positions_of(const struct witness *witness, edit *change)
+{
+    if (change == lower_size)
+        return BATCH;
+    return change == drop_thread ? witness->experiment.threads : witness->script.length;
+}
+
+static bool next_candidate(void *context, struct trial_request *request)
+{
+    struct batch *const batch = context;
+
+    if (batch->asked == batch->count)
+        return false;
+    *request = request_for(batch->shrinking->subject, &batch->candidates[batch->asked],
+                           &batch->plans[batch->asked]);
+    batch->asked++;
+    return true;
+}
+
+static bool judge_candidate(void *context, const struct trial_request *request,
+                            const struct trial_result *result)
+{
+    struct batch *const batch = context;
+    const enum outcome outcome = result->trial.outcome;
+
+    (void)request;
+    batch->candidates[batch->judged++].ending = attempt_of(result).ending;
+    batch->won = result->log && outcome_is_failure(outcome) &&
+                 !(outcome == OUTCOME_HISTORY && batch->shrinking->shun_history);
+    return !batch->won;
+}
+
+static bool has_patience(const struct shrinking *shrinking)
+{
+    return !interrupt_pending() && shrinking->patience.lasts(shrinking->patience.context);
+}
+
+static bool go_on(void *context)
+{
+    return has_patience(((const struct batch *)context)->shrinking);
+}
+
+/* Tries one kind of edit at every position. Returns whether any stayed. */
+static bool pass(struct witness *witness, const struct shrinking *shrinking, edit *change,
+                 uint32_t amount)
+{
+    static struct batch batch;
+    bool shrunk = false;
+
+    batch.shrinking = shrinking;
+    for (uint32_t position = 0;
+         position < positions_of(witness, change) && has_patience(shrinking);) {
+        batch.count = batch.asked = batch.judged = 0;
+        batch.won = false;
+        for (; position < positions_of(witness, change) && batch.count < BATCH; position++) {
+            batch.candidates[batch.count] = *witness;
+            batch.positions[batch.count] = position;
+            batch.count += change(&batch.candidates[batch.count], position, amount);
+        }
+        engine_run(&(struct trial_source){&batch, next_candidate, judge_candidate, go_on});
+        if (batch.won) {
+            *witness = batch.candidates[batch.judged - 1];
+            position = batch.positions[batch.judged - 1];
+            shrunk = true;
+        }
+    }
+    return shrunk;
+}
+
+/* Most of a search's script did nothing, so large pieces go first. */
+static bool drop_pieces(struct witness *witness, const struct shrinking *shrinking)
+{
+    bool shrunk = false;
+
+    for (uint32_t piece = SCRIPT_MAX_MOVES / 2; piece > 0; piece /= 2) {
+        if (piece <= witness->script.length)
+            shrunk |= pass(witness, shrinking, drop_moves, piece);
+    }
+    return shrunk;
+}
+
+void shrink(struct witness *witness, const struct shrinking *shrinking)
+{
+    const uint64_t least = shrinking->subject->min_size;
+    const uint32_t k = witness->experiment.k;
+    bool shrunk = true;
+
+    for (uint32_t sweep = 0; shrunk && sweep < MOST_SWEEPS; sweep++) {
+        shrunk = drop_pieces(witness, shrinking);
+        shrunk |= pass(witness, shrinking, drop_thread, !shrinking->keep_threads);
+        for (uint32_t operations = 1; operations <= 3; operations++)
+            shrunk |= pass(witness, shrinking, cut_lap, operations);
+        shrunk |= pass(witness, shrinking, join_moves, 1);
+        shrunk |= pass(witness, shrinking, finish_move, 0);
+        shrunk |= pass(witness, shrinking, halve_operations, 0);
+        if (!shrinking->keep_size)
+            shrunk |= pass(witness, shrinking, lower_size, k > least ? k : (uint32_t)least);
+    }
+}
