@@ -273,7 +273,7 @@ bool counts_read(FILE *in, const char *name, struct tally widths[MAX_BITS + 1],
 {
     /* Pages that a small file does not reach cost nothing. */
     unsigned char *const bytes = malloc(MOST_BYTES + 1);
-    char *const text = malloc(MOST_BYTES + 1);
+    char *const text = calloc(MOST_BYTES + 1, 1);
     struct reader reader = {.name = name, .problem = problem, .cursor = {.at = text, .line = 1}};
     const bool read = bytes && text ? read_text(&reader, in, bytes, text) && read_table(&reader)
                                     : problem_set(problem, EX_OSERR, "out of memory");

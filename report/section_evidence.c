@@ -140,4 +140,8 @@ void section_evidence(struct page *page, const struct analysis *analysis)
         say_no_evidence(page, analysis, &unwrapped);
     if (clean.count > 0 && analysis->census)
         say_how_close(page, analysis, clean.narrowest);
+    else if (clean.count > 0 && clean.narrowest > 0 && analysis->total.tagged_trials > 0 &&
+             tally_failures(&analysis->total) == 0)
+        page_say(page, TONE_PLAIN,
+                 "To see how close it came, run \"reusectl census\" on the same experiment.");
 }

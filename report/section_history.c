@@ -67,7 +67,7 @@ void section_failures(struct page *page, const struct report *report)
 
     if (findings->failure_count == 0)
         return;
-    page_say(page, TONE_TITLE, "Recent failures");
+    page_say(page, TONE_TITLE, "%s failures", report->view == VIEW_RUN ? "Widest" : "Recent");
     for (size_t index = 0; index < findings->failure_count; index++) {
         const struct failure *const failure = &findings->failures[index];
         const struct trial *const trial = &failure->trial;

@@ -17,6 +17,7 @@ prose() {
 
 @test "fits agree with statsmodels within 0.1%" {
     for name in paper-formula two-hundred-trials; do
+        # shellcheck disable=SC2016 # these are jq's variables
         run -0 jq -c --slurpfile expected "$COUNTS/$name.expected.json" '
             .experiments[0] as $actual | $expected[0] | . as $all
             | [paths(numbers) as $path

@@ -172,7 +172,8 @@ static size_t mutate(char *bytes, size_t size, size_t room, uint64_t *seed)
         memmove(bytes + at, bytes + at + 1, --size - at);
     } else if (size + length <= room) {
         memmove(bytes + at + length, bytes + at, size - at);
-        memmove(bytes + at, piece, length);
+        for (size_t index = 0; index < length; index++)
+            bytes[at + index] = piece[index];
         size += length;
     }
     return size;
