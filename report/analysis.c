@@ -27,10 +27,16 @@ double predicted_hazard(const struct analysis *analysis, uint32_t bits)
                             : NAN;
 }
 
+struct cautious_bound cautious_bound_of(const struct analysis *analysis, uint32_t bits)
+{
+    return is_control(analysis->summary) ? (struct cautious_bound){.hazard = NAN}
+                                         : cautious_bound(analysis->summary->widths, bits);
+}
+
 struct estimate estimate_at(const struct analysis *analysis, uint32_t bits)
 {
     const struct sigmoid *const fit = &analysis->fit;
-    const struct cautious_bound bound = cautious_bound(analysis->summary->widths, bits);
+    const struct cautious_bound bound = cautious_bound_of(analysis, bits);
     const double length = analysis->trial_length;
 
     return (struct estimate){
@@ -106,62 +112,9 @@ bool has_parameters(const struct summary *summary)
     return summary->experiment.threads > 0;
 }
 
-struct phrase describe_briefly(const struct summary *summary)
+bool is_control(const struct summary *summary)
 {
-    const struct experiment *const experiment = &summary->experiment;
-    struct phrase phrase = {{0}};
+    const char *const descriptors = summary->experiment.descriptors;
 
-    if (has_parameters(summary))
-        phrase_add(&phrase, "%s, %s, %u thread%s", experiment->workload,
-                   schedule_name(experiment->schedule), experiment->threads,
-                   plural(experiment->threads));
-    else
-        phrase_add(&phrase, "%s", experiment->path);
-    return phrase;
-}
-
-struct phrase describe_parameters(const struct summary *summary)
-{
-    const struct experiment *const experiment = &summary->experiment;
-    struct phrase phrase = {{0}};
-
-    if (experiment->schedule == SCHEDULE_SIM)
-        phrase_add(&phrase, "Trials of %s operations", human_count(experiment->operations).text);
-    else
-        phrase_add(&phrase, "Trials of %s",
-                   human_seconds((double)experiment->duration_ns / 1e9).text);
-    if (!has_parameters(summary))
-        return phrase;
-    if (experiment->size > 0)
-        phrase_add(&phrase, ", size %s", human_count(experiment->size).text);
-    else
-        phrase_add(&phrase, ", size drawn for each");
-    if (experiment->k > 0)
-        phrase_add(&phrase, ", k = %u", experiment->k);
-    if (experiment->updates >= 0)
-        phrase_add(&phrase, ", %d%% updates", experiment->updates);
-    if (*experiment->descriptors)
-        phrase_add(&phrase, ", descriptors: %s", experiment->descriptors);
-    if (*experiment->nodes)
-        phrase_add(&phrase, ", nodes: %s", experiment->nodes);
-    phrase_add(&phrase, ", build %s, method %u", experiment->build, experiment->method);
-    return phrase;
-}
-
-struct phrase describe_host(const struct summary *summary)
-{
-    const struct host *const host = &summary->host;
-    struct phrase phrase = {{0}};
-
-    if (summary->host_count == 0)
-        return phrase;
-    phrase_add(&phrase, "On %s", host->name);
-    if (summary->host_count > 1)
-        phrase_add(&phrase, " and %u more host%s", summary->host_count - 1,
-                   plural(summary->host_count - 1));
-    if (summary->unlike_hosts)
-        phrase_add(&phrase, " (unlike machines pooled; the first is shown)");
-    phrase_add(&phrase, ": %s, %u core%s, %s, NUMA %s, %s, reusectl %s", host->cpu, host->cores,
-               plural(host->cores), host->kernel, host->numa, host->allocator, host->program);
-    return phrase;
+    return *descriptors && strcmp(descriptors, "reuse") != 0;
 }

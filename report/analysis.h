@@ -30,6 +30,7 @@ struct estimate {
 };
 
 struct analysis analyse(const struct summary *summary);
+struct cautious_bound cautious_bound_of(const struct analysis *analysis, uint32_t bits);
 struct estimate estimate_at(const struct analysis *analysis, uint32_t bits);
 /* Per trial, from the census and the share that does harm. */
 double predicted_hazard(const struct analysis *analysis, uint32_t bits);
@@ -52,9 +53,13 @@ bool was_tried(const struct tally *tally);
 bool is_estimated(const struct report *report, uint32_t bits);
 /* False for a counts file, which has only a trial's length, and a label in place of a path. */
 bool has_parameters(const struct summary *summary);
+/* Its descriptors are reclaimed, so it has no sequence numbers, and a width means nothing. */
+bool is_control(const struct summary *summary);
 
 /* These hold users' text, not yet escaped. */
 struct phrase describe_briefly(const struct summary *summary);
+/* One of the findings: its number, and whatever sets it apart from the others. */
+struct phrase describe_among(const struct findings *findings, const struct summary *summary);
 struct phrase describe_parameters(const struct summary *summary);
 struct phrase describe_host(const struct summary *summary);
 

@@ -21,12 +21,7 @@ enum {
 
 static struct phrase member_name(const struct group *group, int series)
 {
-    struct phrase name = {{0}};
-
-    if (group->first_number > 0)
-        phrase_add(&name, "%zu. ", group->first_number + (size_t)series);
-    phrase_add(&name, "%s", describe_briefly(group->members[series].summary).text);
-    return name;
+    return describe_among(group->findings, group->members[series].summary);
 }
 
 struct legend {
@@ -165,9 +160,8 @@ static double put_caption(FILE *out, double top, const struct group *group, int 
 
 static struct group gather(const struct findings *findings, size_t first)
 {
-    struct group group = {.narrowest = MAX_BITS, .widest = MIN_BITS};
+    struct group group = {.findings = findings, .narrowest = MAX_BITS, .widest = MIN_BITS};
 
-    group.first_number = findings->summary_count > 1 ? first + 1 : 0;
     for (size_t index = first; index < findings->summary_count && group.count < CHART_SERIES;
          index++) {
         const struct analysis analysis = analyse(&findings->summaries[index]);

@@ -11,6 +11,7 @@ libcore_a_SOURCES += \
 	report/fit.c report/fit.h \
 	report/human.c report/human.h \
 	report/json.c report/json.h \
+	report/naming.c \
 	report/near_miss.c report/near_miss.h \
 	report/page.c report/page.h \
 	report/panels.c report/panels.h \
@@ -28,5 +29,6 @@ libcore_a_SOURCES += \
 reusectl_SOURCES += cli/census.c cli/report.c
 
 UNIT_TESTS += tests/test_counts tests/test_fit tests/test_near_miss tests/test_planner
-EXTRA_DIST += tests/counts tests/synthetic.h
-BATS_TESTS += tests/counts.bats
+EXTRA_DIST += tests/counts tests/fixtures/metronome.c tests/synthetic.h
+BATS_TESTS += tests/census.bats tests/counts.bats tests/report.bats
+EXTRA_DIST += bench/adaptive-sweep bench/census-accuracy bench/census-cost bench/reporting.bash

@@ -63,9 +63,7 @@ static void draw_sigmoid(const struct panel *panel, const struct analysis *analy
 /* Only past the widest failure: up to there the points speak for themselves. */
 static double cautious_hazard(const struct analysis *analysis, uint32_t bits)
 {
-    return bits >= analysis->fit.widest_failure
-               ? cautious_bound(analysis->summary->widths, bits).hazard
-               : NAN;
+    return bits >= analysis->fit.widest_failure ? cautious_bound_of(analysis, bits).hazard : NAN;
 }
 
 static double census_hazard(const struct analysis *analysis, uint32_t bits)

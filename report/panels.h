@@ -12,7 +12,7 @@ enum { CELL_WIDTH = 466, CELL_HEIGHT = 336, PANEL_TOP = 34 };
 struct group {
     struct analysis members[CHART_SERIES];
     int count;
-    size_t first_number; /* 0 where the report has only one experiment */
+    const struct findings *findings; /* that they are among */
     uint32_t narrowest;
     uint32_t widest;
 };

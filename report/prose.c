@@ -6,10 +6,7 @@ static void put_heading(struct page *page, const struct findings *findings, size
 {
     const struct summary *const summary = &findings->summaries[index];
 
-    if (findings->summary_count > 1)
-        page_say(page, TONE_TITLE, "%zu. %s", index + 1, describe_briefly(summary).text);
-    else
-        page_say(page, TONE_TITLE, "%s", describe_briefly(summary).text);
+    page_say(page, TONE_TITLE, "%s", describe_among(findings, summary).text);
     page_say(page, TONE_NOTE, "%s.", describe_parameters(summary).text);
     if (summary->host_count > 0)
         page_say(page, TONE_NOTE, "%s.", describe_host(summary).text);
@@ -39,7 +36,7 @@ static void put_experiment(struct page *page, const struct report *report, size_
     put_heading(page, report->findings, index);
     if (!shows_census || (view == VIEW_FULL && was_tried(&analysis.total)))
         put_trials(page, &analysis, view);
-    if (view == VIEW_FULL && tally_trials(&analysis.total) > 0)
+    if (view == VIEW_FULL && tally_trials(&analysis.total) > 0 && !is_control(analysis.summary))
         shows_times = section_estimates(page, &analysis, report) || shows_times;
     if (shows_census)
         section_census(page, &analysis, report);
@@ -69,7 +66,7 @@ static void put_comparison(struct page *page, const struct report *report)
     for (size_t index = 0; index < findings->summary_count; index++) {
         const struct analysis analysis = analyse(&findings->summaries[index]);
 
-        table_cellf(&table, "%zu. %s", index + 1, describe_briefly(analysis.summary).text);
+        table_cell(&table, describe_among(findings, analysis.summary).text);
         table_cell(&table, human_count(tally_trials(&analysis.total)).text);
         table_cell(&table, human_count(tally_failures(&analysis.total)).text);
         if (analysis.fit.shape == SHAPE_FALLING)

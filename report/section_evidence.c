@@ -2,7 +2,6 @@
 #include "report/sections.h"
 
 #include <math.h>
-#include <string.h>
 
 /* A set of widths. */
 struct span {
@@ -36,15 +35,10 @@ static struct phrase span_name(const struct span *span)
     return name;
 }
 
-static bool is_control(const struct experiment *experiment)
-{
-    return *experiment->descriptors && strcmp(experiment->descriptors, "reuse") != 0;
-}
-
 static void say_bound(struct page *page, const struct analysis *analysis, uint32_t bits)
 {
     const struct tally *const tally = &analysis->summary->widths[bits];
-    const bool control = is_control(&analysis->summary->experiment);
+    const bool control = is_control(analysis->summary);
     const uint64_t trials = tally_trials(tally);
     struct phrase text = {{0}};
 

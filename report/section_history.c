@@ -1,14 +1,21 @@
 /* What happened when: the days of a soak, and the latest failures. */
 #include "report/sections.h"
 
-static const char *remark_on(const struct day *day)
+/* The first day and the last are cut short, and a nightly soak may fall in the other part. */
+static bool is_whole_day(const struct findings *findings, size_t index)
+{
+    return index > 0 && index + 1 < findings->day_count;
+}
+
+static const char *remark_on(const struct day *day, bool whole)
 {
     if (day->failures > 0)
         return "FAILED";
-    if (day->trials > 0)
-        return "";
-    return day->errors > 0 || day->soaks > 0 || day->stepped_aside > 0 ? "nothing tested"
-                                                                       : "nothing ran";
+    if (day->trials == 0 && (day->errors > 0 || day->soaks > 0 || day->stepped_aside > 0))
+        return "nothing tested";
+    if (!whole)
+        return "part of a day";
+    return day->trials > 0 ? "" : "nothing ran";
 }
 
 void section_days(struct page *page, const struct findings *findings)
@@ -34,19 +41,21 @@ void section_days(struct page *page, const struct findings *findings)
         table_cell(&table, human_count(day->failures).text);
         table_cell(&table, day->errors > 0 ? human_count(day->errors).text : "");
         table_cell(&table, day->stepped_aside > 0 ? human_count(day->stepped_aside).text : "");
-        table_cell(&table, remark_on(day));
+        table_cell(&table, remark_on(day, is_whole_day(findings, index)));
         total.soaked_ns += day->soaked_ns;
         total.trials += day->trials;
         total.failures += day->failures;
-        idle += day->trials == 0;
+        idle += day->trials == 0 && is_whole_day(findings, index);
     }
     table_end(&table);
     page_say(page, TONE_PLAIN, "Soaked for %s in all; %s of %s trial%s failed.",
              human_seconds((double)total.soaked_ns / 1e9).text, human_count(total.failures).text,
              human_count(total.trials).text, plural(total.trials));
-    if (idle > 0)
-        page_say(page, TONE_WARNING, "Nothing was tested on %zu of %zu day%s.", idle,
-                 findings->day_count, plural(findings->day_count));
+    if (total.trials == 0)
+        page_say(page, TONE_WARNING, "Nothing was tested in all this time.");
+    else if (idle > 0)
+        page_say(page, TONE_WARNING, "Nothing was tested on %zu of %zu whole day%s.", idle,
+                 findings->day_count - 2, plural(findings->day_count - 2));
 }
 
 void replay_words(const char *words[REPLAY_WORDS], const struct report *report,

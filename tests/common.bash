@@ -46,6 +46,11 @@ lacks() {
     }
 }
 
+# prose ARGUMENT...: what reusectl prints, on one line, since sentences are wrapped to the terminal.
+prose() {
+    "$REUSECTL" "$@" | tr -s '\n ' ' '
+}
+
 # refused STATUS PART ARGUMENT...: reusectl exits with STATUS, and says PART on standard error.
 refused() {
     local expected=$1 part=$2 message actual=0

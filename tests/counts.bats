@@ -1,3 +1,4 @@
+#!/usr/bin/env bats
 # reusectl report --counts
 
 load common
@@ -8,11 +9,6 @@ SWEEP=$COUNTS/two-hundred-trials.csv
 # table ROW...
 table() {
     printf '%s\n' bits,trials,failures "$@" >table.csv
-}
-
-# Sentences are wrapped to the terminal.
-prose() {
-    reusectl report "$@" | tr -s '\n ' ' '
 }
 
 @test "fits agree with statsmodels within 0.1%" {
@@ -30,14 +26,14 @@ prose() {
 }
 
 @test "the paper's formula gives the paper's table" {
-    run -0 prose --counts "$COUNTS/paper-formula.csv"
+    run -0 prose report --counts "$COUNTS/paper-formula.csv"
     for time in "4.6 hours" "117 years" "26 million years" "1.3e+18 years"; do
         contains "$output" "$time"
     done
 }
 
 @test "both estimates are shown, marked, with the one to rely on" {
-    run -0 prose --counts - --at 12,32 <"$SWEEP"
+    run -0 prose report --counts - --at 12,32 <"$SWEEP"
     contains "$output" "32* 22 days 5.6 million years"
     contains "$output" " 12 3.6 s "
     contains "$output" "* extrapolated"
@@ -56,7 +52,7 @@ prose() {
     while IFS='|' read -r rows sentence; do
         # shellcheck disable=SC2086 # one row for each word
         table $rows
-        contains "$(prose --counts table.csv)" "No sigmoid: $sentence"
+        contains "$(prose report --counts table.csv)" "No sigmoid: $sentence"
         reusectl report --counts table.csv --format json | jq -e '.experiments[0]
             | .sigmoid == null and all(.estimates[]; .sigmoid_seconds == null)'
         for format in text json csv svg html; do
@@ -76,13 +72,13 @@ END
 
 @test "a bad fit is called one" {
     table 2,200,200 3,200,190 4,200,60 5,200,58 6,200,61 7,200,57 8,200,5 9,200,0
-    contains "$(prose --counts table.csv)" "The sigmoid fits badly"
-    lacks "$(prose --counts "$SWEEP")" "fits badly"
+    contains "$(prose report --counts table.csv)" "The sigmoid fits badly"
+    lacks "$(prose report --counts "$SWEEP")" "fits badly"
 }
 
 @test "the report's own CSV reads back" {
     reusectl report --counts "$SWEEP" --output again.csv
-    cmp <(prose --counts "$SWEEP" --label x) <(prose --counts again.csv --label x)
+    cmp <(prose report --counts "$SWEEP" --label x) <(prose report --counts again.csv --label x)
 }
 
 @test "bad input is refused, and the output is left as it was" {
