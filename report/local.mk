@@ -28,6 +28,8 @@ libcore_a_SOURCES += \
 
 reusectl_SOURCES += cli/census.c cli/report.c
 
+dist_manual_DATA += docs/census.md docs/report.md
+
 UNIT_TESTS += tests/test_counts tests/test_fit tests/test_near_miss tests/test_planner
 EXTRA_DIST += tests/counts tests/fixtures/metronome.c tests/synthetic.h
 BATS_TESTS += tests/census.bats tests/counts.bats tests/report.bats
