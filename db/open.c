@@ -31,8 +31,7 @@ struct marks {
     bool used;
 };
 
-/* Counts its own naps and not the clock, so that Ctrl-Z or a suspended machine costs no patience.
- */
+/* Counts its naps and not the clock, so that Ctrl-Z or a suspended machine costs no patience. */
 static int wait_for_lock(void *context, int attempts)
 {
     struct db *const db = context;
@@ -172,15 +171,19 @@ static int64_t checked_version(struct db *db)
 }
 
 /* Goes on with a private copy, so that reading an old file does not change it. */
-static void switch_to_copy(struct db *db)
+static void switch_to_copy(struct db *db, bool is_empty)
 {
     sqlite3 *const original = db->handle;
 
     forget_statements(db);
     connect_to(db, "");
+    /* A copy of nothing would count as used, and so as foreign. */
+    if (is_empty || db->failed) {
+        sqlite3_close(original);
+        return;
+    }
 
-    sqlite3_backup *const copy =
-        db->failed ? NULL : sqlite3_backup_init(db->handle, "main", original, "main");
+    sqlite3_backup *const copy = sqlite3_backup_init(db->handle, "main", original, "main");
     const int result = copy != NULL ? sqlite3_backup_step(copy, -1) : SQLITE_ERROR;
 
     if (sqlite3_backup_finish(copy) != SQLITE_OK || result != SQLITE_DONE)
@@ -193,12 +196,12 @@ static bool bring_up_to_date(struct db *db, enum db_access access, struct proble
 {
     sql_begin(db, DB_READ, problem);
 
-    const bool current = checked_version(db) == SCHEMA_VERSION;
+    const int64_t found = checked_version(db);
 
-    if (!sql_end(db) || current)
+    if (!sql_end(db) || found == SCHEMA_VERSION)
         return !db->failed;
     if (access == DB_READ)
-        switch_to_copy(db);
+        switch_to_copy(db, found == 0);
     if (db->failed)
         return false;
     sql_begin(db, DB_WRITE, problem);
