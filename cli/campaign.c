@@ -240,10 +240,15 @@ int campaign_end(struct campaign *campaign)
     struct problem unwritten;
 
     db_close(campaign->db);
-    if (campaign->output.stream != NULL && !output_close(&campaign->output, &unwritten))
-        status = complain(&unwritten);
+
+    /* Results come before the last word on them, where both go to one place. */
+    const bool written =
+        campaign->output.stream == NULL || output_close(&campaign->output, &unwritten);
+
     if (campaign->problem.status != EX_OK)
         status = complain(&campaign->problem);
+    if (!written)
+        status = complain(&unwritten);
     run_log_free(&campaign->log);
     targets_free(&campaign->targets);
     interrupt_obey();

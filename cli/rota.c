@@ -75,9 +75,8 @@ bool rota_has_work(const struct rota *rota, uint64_t left_ns)
 static void judge_pace(const struct rota *rota, struct shift *shift, const struct trial *pass)
 {
     const uint64_t length = length_of(&shift->experiment);
-    const double ns_per_unit = shift->experiment.schedule == SCHEDULE_SIM
-                                   ? (double)shift->cost_ns / (double)length
-                                   : 1.0;
+    const double ns_per_unit =
+        shift->experiment.schedule == SCHEDULE_SIM ? (double)shift->cost_ns / (double)length : 1.0;
 
     shift->wrapped += pass->wraps > 0;
     shift->unwrapped += pass->wraps == 0;

@@ -1,0 +1,63 @@
+#include "cli/rota.h"
+#include "cli/values.h"
+#include "report/pace.h"
+#include "tests/unit.h"
+
+#include <stdlib.h>
+
+#define USUAL (100 * NS_PER_MS)
+
+static void lengths_are_round_and_allow_two_turns(void **state)
+{
+    (void)state;
+    /* A turn takes 160 usual trials. */
+    assert_int_equal(length_to_wrap(24, USUAL, 104857.6, USUAL, 1e18), 500 * USUAL);
+    assert_int_equal(length_to_wrap(24, 10 * USUAL, 1048576, USUAL, 1e18), 500 * USUAL);
+    assert_int_equal(length_to_wrap(24, USUAL, 104857.6, USUAL, 270.0 * USUAL), 200 * USUAL);
+    assert_int_equal(length_to_wrap(24, USUAL, 104857.6, USUAL, 199.0 * USUAL), 0);
+    assert_int_equal(length_to_wrap(24, USUAL, 104857.6, USUAL, 0), 0);
+    assert_int_equal(length_to_wrap(24, USUAL, 0, USUAL, 1e18), 0);
+    assert_int_equal(length_to_wrap(48, USUAL, 1, USUAL, 1e30), 0);
+}
+
+/* A soak of 50 minutes at 16, 24, 32 and 48 bits, where a counter moves once a microsecond. */
+static void a_soak_shares_its_time_and_keeps_its_budget(void **state)
+{
+    static struct target target = {.subject.has_width = true, .experiment.duration_ns = USUAL};
+    const uint64_t budget_ns = 3000 * NS_PER_SECOND;
+    const uint32_t widths[] = {16, 24, 32, 48};
+    struct rota rota;
+    struct shift *shift;
+    uint64_t now_ns = 0;
+
+    (void)state;
+    assert_true(rota_init(&rota, &(struct targets){&target, 1}, (struct number_list){4, widths},
+                          budget_ns, false));
+    while ((shift = rota_next(&rota, now_ns, budget_ns - now_ns)) != NULL) {
+        const uint64_t cost_ns = shift->experiment.duration_ns + 10 * NS_PER_MS;
+        const uint64_t steps = shift->experiment.duration_ns / 1000;
+        const struct trial pass = {.wraps = (int64_t)(steps >> shift->bits),
+                                   .highest_sequence = steps};
+
+        now_ns += cost_ns;
+        rota_finish(&rota, shift, &pass, now_ns, cost_ns);
+    }
+    assert_in_range(now_ns, budget_ns - NS_PER_SECOND, budget_ns);
+    for (size_t index = 0; index < rota.count; index++) {
+        shift = &rota.shifts[index];
+        assert_int_equal(shift->experiment.duration_ns, shift->bits == 24 ? 500 * USUAL : USUAL);
+        assert_int_equal(shift->out_of_reach, shift->bits >= 32);
+        assert_in_range(shift->spent_ns, budget_ns / 100 * 23, budget_ns / 100 * 27);
+    }
+    free(rota.shifts);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(lengths_are_round_and_allow_two_turns),
+        cmocka_unit_test(a_soak_shares_its_time_and_keeps_its_budget),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
