@@ -22,6 +22,8 @@ reusectl_SOURCES =
 reusectl_LDADD = $(CORE_LIBS)
 # A user's workload finds the probe points in the executable.
 reusectl_LDFLAGS = '-Wl,--export-dynamic-symbol=reusectl_*'
+# Or each child would look up the same symbols again.
+reusectl_LDFLAGS += -Wl,-z,now
 
 manualdir = $(docdir)/docs
 dist_doc_DATA =

@@ -53,6 +53,7 @@ AC_DEFUN([NEED],
 
 missing=
 AC_CHECK_FUNC([argp_parse], [], [AC_MSG_ERROR([reusectl needs argp, from the GNU C library])])
+AC_CHECK_FUNCS([_Fork])
 AC_SEARCH_LIBS([dlopen], [dl])
 NEED([math.h], [m], [log1p], [libc6-dev])
 NEED([sqlite3.h], [sqlite3], [sqlite3_open_v2], [libsqlite3-dev])

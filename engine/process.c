@@ -42,6 +42,16 @@ void processes_await(void)
     sigtimedwait(&set, NULL, &tick);
 }
 
+/* With one thread there is no lock to hand over, and jemalloc's handlers dirty dozens of pages. */
+static pid_t fork_alone(void)
+{
+#if defined(HAVE__FORK) && !defined(SANITIZED)
+    return _Fork();
+#else
+    return fork();
+#endif
+}
+
 void process_start(struct process *process, uint64_t allowance_ns, void (*body)(const void *),
                    const void *argument)
 {
@@ -58,7 +68,7 @@ void process_start(struct process *process, uint64_t allowance_ns, void (*body)(
     /* A workload that calls exit() must not write our buffers out a second time. */
     fflush(NULL);
 
-    const pid_t pid = fork();
+    const pid_t pid = fork_alone();
 
     if (pid == 0) {
         child_detach(parent);

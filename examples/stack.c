@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-enum { NODE_MASK = 0xffff, HANDS = 2 }; /* nodes count from 1; a thread holds up to two */
+enum { NODE_MASK = 0xffff, HANDS = 3 }; /* nodes count from 1; a thread holds up to three */
 
 struct stack {
     _Atomic uint64_t head;

@@ -20,7 +20,7 @@ enum {
     LAP_ALLOWANCE = 4,        /* times the operations that a lap should take */
     SHORT_LAP = 64,           /* enough for a tag that comes back with no wrap, and after a skip */
     RUN_OPERATIONS = 1 << 19, /* that the laps of one run may take */
-    RUNS_PER_ROUND = 16,
+    RUNS_PER_LAP = 16, /* before a run is given one lap more */
     UNDER_WAY = 256, /* no fewer than the engine queues */
     LARGER_ODDS = 8,
 };
@@ -105,15 +105,14 @@ static uint32_t draw_plan(const struct hunt *hunt, uint64_t index, struct sim_pl
     static const enum director others[] = {DIRECTOR_RANDOM, DIRECTOR_PRIORITIES, DIRECTOR_AIMED};
 
     /* Short runs first: what they find is small already. Long ones spend less on starting up. */
-    const uint64_t rounds = 1 + index / RUNS_PER_ROUND;
-
-    *plan = (struct sim_plan){.rounds = (uint32_t)lesser(rounds, SCRIPT_MAX_MOVES),
+    *plan = (struct sim_plan){.rounds = (uint32_t)lesser(1 + index, SCRIPT_MAX_MOVES),
                               .lap_limit = SHORT_LAP};
     if (!hunt->can_wrap || index % 2 == 1) {
         plan->director = others[index % (sizeof others / sizeof others[0])];
         return hunt->bits;
     }
     plan->director = DIRECTOR_AIMED;
+    plan->rounds = 1 + plan->rounds / RUNS_PER_LAP;
     plan->skip_ahead = hunt->skip_ahead;
     if (hunt->skip_ahead)
         return hunt->bits;
