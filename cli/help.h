@@ -7,7 +7,7 @@
 #include <stdio.h>
 
 /* Ends with NULL. */
-extern const struct command *commands[];
+extern const struct command *const commands[];
 
 /* NULL if there is none. */
 const struct command *command_find(const char *name);

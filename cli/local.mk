@@ -17,3 +17,4 @@ COMMANDS = stress report soak hunt replay census bench merge list
 
 UNIT_TESTS += tests/test_values
 tests_test_values_SOURCES = tests/test_values.c cli/values.c
+BATS_TESTS += tests/options.bats tests/terminal.bats

@@ -14,15 +14,7 @@
 #include <strings.h>
 #include <unistd.h>
 
-#pragma weak stress_command
-#pragma weak soak_command
-#pragma weak hunt_command
-#pragma weak replay_command
-#pragma weak bench_command
-#pragma weak merge_command
-#pragma weak list_command
-
-const struct command *commands[] = {
+const struct command *const commands[] = {
     &stress_command, &report_command, &soak_command,  &hunt_command, &replay_command,
     &census_command, &bench_command,  &merge_command, &list_command, NULL,
 };
@@ -226,15 +218,7 @@ int main(int argc, char **argv)
 {
     struct output standard = {.stream = stdout};
     struct problem problem;
-    size_t present = 0;
 
-    for (size_t index = 0; index < sizeof commands / sizeof commands[0]; index++) {
-        const struct command *const command = commands[index];
-
-        commands[index] = NULL;
-        if (command != NULL)
-            commands[present++] = command;
-    }
     if (argc < 1 || !fill_closed_descriptors())
         return EX_OSERR;
     /* Only the character set: numbers are written the same way everywhere. */
