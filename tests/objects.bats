@@ -84,7 +84,31 @@ outcomes() {
     [[ $(outcomes ./counter.so --schedule native --duration 5ms) == ok ]]
     refused 64 "or use --schedule native" stress --workload ./counter.so
     refused 64 "needs probe points" stress --workload ./counter.so --schedule sim
+    refused 64 "probe points" hunt --workload ./counter.so --bits 8
+    refused 64 "probe points" census --workload ./counter.so --for 100ms
     reusectl list --workload ./counter.so --format json | jq -e '.workloads[0].schedules == ["native"]'
+}
+
+@test "soak, bench and report take an object" {
+    with_flaw NONE
+    run -0 reusectl soak --workload ./counter.so --bits 48 --duration 5ms --threads 2 --for 1s
+    [[ -z $output ]]
+    reusectl report --workload ./counter.so --format json |
+        jq -e '.experiments[0] | .workload == "counter" and .widths[0].trials > 0'
+    reusectl bench --workload ./counter.so --threads 1 --trials 1 --duration 5ms --format json |
+        jq -e '.results[0] | .workload == "counter" and .ops_per_second > 0'
+}
+
+@test "hunt tears the sequence lock, and the witness follows only that build" {
+    compile examples/seqlock.c seqlock.so
+    run -1 reusectl hunt --workload ./seqlock.so --bits 8 --seed 1 --witness torn
+    contains "$output" "a torn read"
+    mv seqlock.so moved.so
+    refused 66 seqlock.so replay torn
+    run -1 reusectl replay torn --workload ./moved.so
+    contains "$output" "a torn read"
+    compile examples/seqlock.c seqlock.so -O2
+    refused 65 "has changed" replay torn
 }
 
 @test "a model turns on the history detector" {
