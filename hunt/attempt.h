@@ -27,8 +27,8 @@ struct trial_request request_for(const struct subject *subject, const struct wit
                                  struct sim_plan *plan);
 
 /*
- * Runs one request, and copies its log if `log` is not NULL. `patience` may be NULL too. False if
- * that ran out or a signal came.
+ * Runs one request, and copies its log, less the script, if `log` is not NULL. `patience` may be
+ * NULL too. False if that ran out or a signal came.
  */
 bool attempt_one(const struct trial_request *request, const struct patience *patience,
                  struct attempt *attempt, struct sim_log *log);

@@ -20,7 +20,9 @@ enum {
     LAP_ALLOWANCE = 4,        /* times the operations that a lap should take */
     SHORT_LAP = 64,           /* enough for a tag that comes back with no wrap, and after a skip */
     RUN_OPERATIONS = 1 << 19, /* that the laps of one run may take */
-    RUNS_PER_LAP = 16, /* before a run is given one lap more */
+    RUNS_PER_LAP = 16,        /* before a run is given one lap more */
+    MOST_LAPS = 64,
+    MOST_SHORT_LAPS = 256,
     UNDER_WAY = 256, /* no fewer than the engine queues */
     LARGER_ODDS = 8,
 };
@@ -83,7 +85,9 @@ void hunt_survey(struct hunt *hunt)
     struct attempt attempt;
 
     hunt->started_ns = monotonic_ns();
-    solo = (struct witness){.bits = MAX_BITS, .script = {1, {{.count = SURVEY_OPERATIONS}}}};
+    solo.bits = MAX_BITS;
+    solo.script.length = 1;
+    solo.script.moves[0] = (struct move){MOVE_RUN, .count = SURVEY_OPERATIONS};
     draw_experiment(hunt, &random, &solo.experiment);
     solo.experiment.updates = hunt->experiment.updates;
 
@@ -102,17 +106,20 @@ void hunt_survey(struct hunt *hunt)
 /* Half of the runs go for a wrap where one is in reach. Returns the width to run at. */
 static uint32_t draw_plan(const struct hunt *hunt, uint64_t index, struct sim_plan *plan)
 {
-    static const enum director others[] = {DIRECTOR_RANDOM, DIRECTOR_PRIORITIES, DIRECTOR_AIMED};
+    static const enum director others[] = {DIRECTOR_RANDOM, DIRECTOR_AIMED, DIRECTOR_RANDOM,
+                                           DIRECTOR_PRIORITIES, DIRECTOR_RANDOM};
 
     /* Short runs first: what they find is small already. Long ones spend less on starting up. */
-    *plan = (struct sim_plan){.rounds = (uint32_t)lesser(1 + index, SCRIPT_MAX_MOVES),
+    *plan = (struct sim_plan){.rounds = (uint32_t)lesser(1 + index * index / 4, SCRIPT_MAX_MOVES),
                               .lap_limit = SHORT_LAP};
     if (!hunt->can_wrap || index % 2 == 1) {
         plan->director = others[index % (sizeof others / sizeof others[0])];
+        if (plan->director == DIRECTOR_AIMED)
+            plan->rounds = (uint32_t)lesser(plan->rounds, MOST_SHORT_LAPS);
         return hunt->bits;
     }
     plan->director = DIRECTOR_AIMED;
-    plan->rounds = 1 + plan->rounds / RUNS_PER_LAP;
+    plan->rounds = (uint32_t)lesser(1 + index / RUNS_PER_LAP, MOST_LAPS);
     plan->skip_ahead = hunt->skip_ahead;
     if (hunt->skip_ahead)
         return hunt->bits;
@@ -175,9 +182,15 @@ static bool judge_run(void *context, const struct trial_request *request,
     /* A long lap keeps no history, so such a rehearsal would come to nothing. */
     search->found = result->log && outcome_is_failure(outcome) &&
                     (outcome != OUTCOME_HISTORY || request->bits == search->hunt->bits);
-    if (search->found)
-        *search->witness = (struct witness){*request->experiment, request->bits, request->seed,
-                                            result->log->script, attempt.ending};
+    if (search->found) {
+        struct witness *const witness = search->witness;
+
+        witness->experiment = *request->experiment;
+        witness->bits = request->bits;
+        witness->seed = request->seed;
+        witness->ending = attempt.ending;
+        script_copy(&witness->script, &result->log->script);
+    }
     return !search->found;
 }
 
@@ -210,7 +223,9 @@ bool hunt_search(struct hunt *hunt, struct witness *witness)
 {
     static struct search search;
 
-    search = (struct search){.hunt = hunt, .witness = witness};
+    search.hunt = hunt;
+    search.witness = witness;
+    search.judged = 0;
     search.deadline_ns = hunt->started_ns + lesser(hunt->budget_ns, INT64_MAX);
     do {
         hunt->stage = HUNT_SEARCHING;

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { BATCH = 8, MOST_SWEEPS = 4 };
+enum { BATCH = 8, MOST_SWEEPS = 4, CUTS_OF_START = 36, SHORT_SCRIPT = 32 };
 
 /* Changes the witness at a position, and leaves it smaller in some way. False if it cannot. */
 typedef bool edit(struct witness *witness, uint32_t position, uint32_t amount);
@@ -34,6 +34,31 @@ static bool drop_moves(struct witness *witness, uint32_t position, uint32_t amou
             (script->length - end) * sizeof *script->moves);
     script->length -= end - position;
     return true;
+}
+
+static bool cut_end(struct witness *witness, uint32_t position, uint32_t amount)
+{
+    (void)position;
+    if (amount >= witness->script.length)
+        return false;
+    witness->script.length -= amount;
+    return true;
+}
+
+/*
+ * Keeps the last few rounds, and more of them at each position. The same operations soon bring a
+ * small structure into the same state, wherever it began.
+ */
+static bool cut_start(struct witness *witness, uint32_t position, uint32_t amount)
+{
+    const struct script *const script = &witness->script;
+    uint32_t rounds = 1 + position + (1U << position / 3) / 2;
+    uint32_t start = script->length - 1;
+
+    (void)amount;
+    while (start > 0 && (script->moves[start - 1].kind != MOVE_SETTLE || --rounds > 0))
+        start--;
+    return start > 0 && drop_moves(witness, 0, start);
 }
 
 static bool halve_operations(struct witness *witness, uint32_t position, uint32_t amount)
@@ -124,6 +149,10 @@ static bool lower_size(struct witness *witness, uint32_t position, uint32_t amou
 
 static uint32_t positions_of(const struct witness *witness, edit *change)
 {
+    if (change == cut_end)
+        return 1;
+    if (change == cut_start)
+        return witness->script.length > 0 ? CUTS_OF_START : 0;
     if (change == lower_size)
         return BATCH;
     return change == drop_thread ? witness->experiment.threads : witness->script.length;
@@ -177,13 +206,13 @@ static bool pass(struct witness *witness, const struct shrinking *shrinking, edi
         batch.count = batch.asked = batch.judged = 0;
         batch.won = false;
         for (; position < positions_of(witness, change) && batch.count < BATCH; position++) {
-            batch.candidates[batch.count] = *witness;
+            witness_copy(&batch.candidates[batch.count], witness);
             batch.positions[batch.count] = position;
             batch.count += change(&batch.candidates[batch.count], position, amount);
         }
         engine_run(&(struct trial_source){&batch, next_candidate, judge_candidate, go_on});
         if (batch.won) {
-            *witness = batch.candidates[batch.judged - 1];
+            witness_copy(witness, &batch.candidates[batch.judged - 1]);
             position = batch.positions[batch.judged - 1];
             shrunk = true;
         }
@@ -209,6 +238,9 @@ void shrink(struct witness *witness, const struct shrinking *shrinking)
     const uint32_t k = witness->experiment.k;
     bool shrunk = true;
 
+    for (uint32_t amount = SCRIPT_MAX_MOVES / 2; amount >= SHORT_SCRIPT; amount /= 2)
+        pass(witness, shrinking, cut_end, amount);
+    pass(witness, shrinking, cut_start, 0);
     for (uint32_t sweep = 0; shrunk && sweep < MOST_SWEEPS; sweep++) {
         shrunk = drop_pieces(witness, shrinking);
         shrunk |= pass(witness, shrinking, drop_thread, !shrinking->keep_threads);

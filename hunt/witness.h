@@ -6,9 +6,10 @@
 #include "record/problem.h"
 #include "record/trial.h"
 
+#include <stddef.h>
 #include <stdio.h>
 
-enum { WITNESS_VERSION = 1, WITNESS_MAX_BYTES = 256 * 1024 };
+enum { WITNESS_VERSION = 1, WITNESS_MAX_BYTES = 8 << 20 };
 
 /* What tells one run of a script from a different one. */
 struct ending {
@@ -21,9 +22,15 @@ struct witness {
     struct experiment experiment;
     uint32_t bits;
     uint64_t seed;
-    struct script script;
     struct ending ending;
+    struct script script;
 };
+
+static inline void witness_copy(struct witness *to, const struct witness *from)
+{
+    memcpy(to, from, offsetof(struct witness, script));
+    script_copy(&to->script, &from->script);
+}
 
 /* False if there was no memory. Errors of the stream are the caller's to find. */
 bool witness_write(FILE *out, const struct witness *witness);

@@ -137,7 +137,7 @@ static void read_script(struct reader *reader, uint32_t threads, struct script *
         const struct move_syntax *const syntax = &move_syntax[kind];
         struct move *const move = &script->moves[script->length++];
 
-        move->kind = kind;
+        *move = (struct move){.kind = kind};
         for (size_t index = 0; syntax->fields[index]; index++)
             read_field(reader, syntax->keywords[index], syntax->fields[index], threads, move);
     }
@@ -231,10 +231,10 @@ bool witness_parse(struct witness *witness, const char *bytes, size_t size, cons
 {
     static char text[WITNESS_MAX_BYTES + 2];
 
-    memset(witness, 0, sizeof *witness);
+    memset(witness, 0, offsetof(struct witness, script.moves));
     if (size > WITNESS_MAX_BYTES)
-        return problem_set(problem, EX_DATAERR, "%s is not a witness: it is larger than %d KiB",
-                           name, WITNESS_MAX_BYTES / 1024);
+        return problem_set(problem, EX_DATAERR, "%s is not a witness: it is larger than %d MiB",
+                           name, WITNESS_MAX_BYTES >> 20);
     tidy(text, bytes, size);
     return parse_tidied(witness, text, name, problem);
 }

@@ -27,7 +27,7 @@ static size_t round_up(size_t size, size_t unit)
     return size > SIZE_MAX - unit ? SIZE_MAX / 2 : (size / unit + (size % unit != 0)) * unit;
 }
 
-static void *reserve_huge_pages(size_t size)
+void *memory_map_huge(size_t size)
 {
     char *const pages = child_map(size + HUGE_PAGE);
     char *const aligned = pages + (-(uintptr_t)pages & (HUGE_PAGE - 1));
@@ -48,7 +48,7 @@ static void *grow_heap(extent_hooks_t *hooks, void *wanted, size_t size, size_t 
     if (wanted || alignment > HUGE_PAGE)
         return NULL;
     *zeroed = *committed = true;
-    return reserve_huge_pages(round_up(size, HUGE_PAGE));
+    return memory_map_huge(round_up(size, HUGE_PAGE));
 }
 
 void memory_make_huge_heaps(uint32_t threads)
@@ -95,7 +95,7 @@ void *reusectl_reserve(size_t size)
     if (arena_is_open)
         return arena_reserve(padded, LINE_PAIR);
     if (size >= HUGE_PAGE)
-        return reserve_huge_pages(round_up(size, HUGE_PAGE));
+        return memory_map_huge(round_up(size, HUGE_PAGE));
     return memset(granted(aligned_alloc(LINE_PAIR, padded), size), 0, padded);
 }
 

@@ -6,7 +6,6 @@
 #include <sys/mman.h>
 
 enum { GRANULE = 16, FINE_CLASSES = 32, CLASSES = FINE_CLASSES + 64, MAX_NUMBERED = 4096 };
-enum { HUGE_PAGE = 2 << 20 };
 
 /* Only a wish, so that a debugger shows the same addresses each time. */
 #define PREFERRED_ADDRESS UINT64_C(0x200000000000)
@@ -39,9 +38,7 @@ void arena_open(size_t capacity, bool naming)
                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     if (arena.base == MAP_FAILED)
         arena.base = child_map(capacity);
-    /* Most runs touch a few pages; a long lap touches thousands. */
-    if (capacity > HUGE_PAGE)
-        madvise(arena.base + HUGE_PAGE, capacity - HUGE_PAGE, MADV_HUGEPAGE);
+    madvise(arena.base, capacity, MADV_HUGEPAGE);
     if (naming)
         arena.serials = child_map((capacity / GRANULE + 1) * sizeof *arena.serials);
     arena_is_open = true;

@@ -1,11 +1,10 @@
 #include "engine/sim/history.h"
 
+#include "engine/child/memory.h"
 #include "engine/child/verdict.h"
 #include "engine/sim/stage.h"
 
-#include <sys/mman.h>
-
-enum { SMALL_PAGES = 2 << 20 };
+enum { MANY_CALLS = 10000 };
 
 static struct call *calls;
 static size_t count;
@@ -13,11 +12,7 @@ static size_t capacity;
 
 void history_open(size_t most_calls)
 {
-    const size_t bytes = most_calls * sizeof *calls;
-
-    calls = child_map(bytes);
-    if (bytes > SMALL_PAGES)
-        madvise((char *)calls + SMALL_PAGES, bytes - SMALL_PAGES, MADV_HUGEPAGE);
+    calls = memory_map_huge(most_calls * sizeof *calls);
     capacity = most_calls;
     reusectl_probes.wanted |= REUSECTL_EVENT_CALL;
 }
@@ -63,6 +58,8 @@ const struct call *history_close(sequential_model *model)
     const struct call *unexplained = NULL;
 
     history_seal();
+    if (count >= MANY_CALLS)
+        memory_make_huge_heaps(1);
     if (count > 0 && linearize(calls, (uint32_t)count, model, child_heartbeat, &unexplained) ==
                          LINEARIZE_NO_MEMORY)
         verdict_give(OUTCOME_ERROR, "no memory to be had for checking the history");

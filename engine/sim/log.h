@@ -38,9 +38,9 @@ struct sim_log {
     uint64_t laps;   /* that came round to the awaited tag */
     uint64_t skips;
     struct leads leads;
-    struct script script; /* the moves that a search made */
     uint32_t event_count;
     struct story_event events[LOG_MAX_EVENTS];
+    struct script script; /* the moves that a search made */
 };
 
 /* In the parent: whether all that is in range. It also ends the strings. */

@@ -4,8 +4,9 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <string.h>
 
-enum { SCRIPT_MAX_MOVES = 1024 };
+enum { SCRIPT_MAX_MOVES = 1 << 15 };
 
 /*
  * A move says how far a thread goes in operations first, and a lap says until when, not for how
@@ -28,10 +29,17 @@ struct move {
     uint64_t steps;
 };
 
+/* It is large, and mostly unused: copy it with script_copy(). */
 struct script {
     uint32_t length;
     struct move moves[SCRIPT_MAX_MOVES];
 };
+
+static inline void script_copy(struct script *to, const struct script *from)
+{
+    to->length = from->length;
+    memcpy(to->moves, from->moves, from->length * sizeof *from->moves);
+}
 
 enum director {
     DIRECTOR_STALLS, /* an ordinary trial */

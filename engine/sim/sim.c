@@ -13,7 +13,7 @@
 #include <stdio.h>
 
 /* A history of laps would be all but the whole cost of a hunt, so a long one is given up. */
-enum { TRIAL_CALLS = 1 << 22, SCRIPT_CALLS = 1 << 16, LOWEST_MAPPED_ADDRESS = 4096 };
+enum { TRIAL_CALLS = 1 << 22, SCRIPT_CALLS = 1 << 18, LOWEST_MAPPED_ADDRESS = 4096 };
 
 static uint64_t started_ns;
 
