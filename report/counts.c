@@ -11,7 +11,7 @@
 
 enum column { BITS, TRIALS, FAILURES, COLUMNS };
 
-enum { MOST_BYTES = COUNTS_MAX_MIB << 20, SHOWN_CHARACTERS = 40 };
+enum { FIRST_BYTES = 4096, MOST_BYTES = COUNTS_MAX_MIB << 20, SHOWN_CHARACTERS = 40 };
 
 static const char *const column_names[COLUMNS] = {"bits", "trials", "failures"};
 static const char separators[] = ",;\t| ";
@@ -247,40 +247,62 @@ static bool read_table(struct reader *reader)
     return true;
 }
 
-static bool read_text(struct reader *reader, FILE *in, unsigned char *bytes, char *text)
+struct buffer {
+    unsigned char *bytes;
+    size_t size;
+};
+
+/* The caller frees the bytes, whatever this returns. */
+static bool read_all(const struct reader *reader, FILE *in, struct buffer *file)
 {
-    const size_t size = fread(bytes, 1, MOST_BYTES + 1, in);
+    for (size_t room = FIRST_BYTES; !feof(in); room *= 2) {
+        unsigned char *const grown = realloc(file->bytes, room + 1);
 
-    if (ferror(in))
-        return problem_set(reader->problem, errno == EISDIR ? EX_NOINPUT : EX_IOERR,
-                           "cannot read %.700s: %s", reader->name, strerror(errno));
-    if (size > MOST_BYTES)
-        return problem_set(reader->problem, EX_DATAERR,
-                           "%.700s is larger than %d MiB, the limit for counts", reader->name,
-                           COUNTS_MAX_MIB);
+        if (!grown)
+            return problem_set(reader->problem, EX_OSERR, "out of memory");
+        file->bytes = grown;
+        file->size += fread(grown + file->size, 1, room + 1 - file->size, in);
+        if (ferror(in))
+            return problem_set(reader->problem, errno == EISDIR ? EX_NOINPUT : EX_IOERR,
+                               "cannot read %.700s: %s", reader->name, strerror(errno));
+        if (file->size > MOST_BYTES)
+            return problem_set(reader->problem, EX_DATAERR,
+                               "%.700s is larger than %d MiB, the limit for counts", reader->name,
+                               COUNTS_MAX_MIB);
+    }
+    return true;
+}
 
-    const char *const fault = delimited_decode(bytes, size, text);
+static bool read_text(struct reader *reader, struct buffer file, char *text)
+{
+    const char *const fault = delimited_decode(file.bytes, file.size, text);
 
     if (fault)
         return problem_set(reader->problem, EX_DATAERR, "%.700s is not a text table: %s",
                            reader->name, fault);
-    return text[strspn(text, " \t\n")] ||
-           refuse(reader, 1, "it is empty; expected a header that names bits, trials and failures");
+    if (!text[strspn(text, " \t\n")])
+        return refuse(reader, 1,
+                      "it is empty; expected a header that names bits, trials and failures");
+    reader->cursor = (struct cursor){.at = text, .line = 1};
+    return read_table(reader);
 }
 
 bool counts_read(FILE *in, const char *name, struct tally widths[MAX_BITS + 1],
                  struct problem *problem)
 {
-    /* Pages that a small file does not reach cost nothing. */
-    unsigned char *const bytes = malloc(MOST_BYTES + 1);
-    char *const text = calloc(MOST_BYTES + 1, 1);
-    struct reader reader = {.name = name, .problem = problem, .cursor = {.at = text, .line = 1}};
-    const bool read = bytes && text ? read_text(&reader, in, bytes, text) && read_table(&reader)
-                                    : problem_set(problem, EX_OSERR, "out of memory");
+    struct reader reader = {.name = name, .problem = problem};
+    struct buffer file = {0};
+    char *text = NULL;
+    bool read = read_all(&reader, in, &file);
 
+    if (read) {
+        text = calloc(file.size + 1, 1);
+        read =
+            text ? read_text(&reader, file, text) : problem_set(problem, EX_OSERR, "out of memory");
+    }
     for (uint32_t bits = 0; bits <= MAX_BITS && read; bits++)
         tally_add(&widths[bits], &reader.widths[bits]);
-    free(bytes);
+    free(file.bytes);
     free(text);
     return read;
 }
