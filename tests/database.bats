@@ -140,9 +140,11 @@ holds_what_was_reported() {
 @test "a full disk: exit 74 with the cause, and the database is whole" {
     unshare --map-root-user --mount true || skip "no mount namespace to be had"
     mkdir disk copy
+    reusectl stress "${SIM[@]}" --trials 1
+    room=$(($(stat -c %s "$REUSECTL_DB") + 48 * 1024))
     # shellcheck disable=SC2016
-    run -74 unshare --map-root-user --mount bash -c 'mount -t tmpfs -o size=128k none disk || exit
-        "$@"; status=$?; cp disk/* copy; exit $status' - \
+    run -74 unshare --map-root-user --mount bash -c 'mount -t tmpfs -o "size=$0" none disk || exit
+        "$@"; status=$?; cp disk/* copy; exit $status' "$room" \
         reusectl stress "${SIM[@]}" --trials 1e6 --verbose --db disk/full.db
     contains "$output" "No space left on device"
     holds_what_was_reported copy/full.db <(echo "$output")

@@ -35,8 +35,8 @@ trials_in() {
     run -0 reusectl merge --db all.db one.db all.db one.db
     contains "$output" "Added 0 trials"
     [ "$(sql .dump all.db)" = "$before" ]
-    diff <(reusectl report --db one.db --since 1d --format json) \
-        <(reusectl report --db all.db --since 1d --format json)
+    diff <(REUSECTL_DB=one.db reusectl report --since 1d --format json) \
+        <(REUSECTL_DB=all.db reusectl report --since 1d --format json)
     sweep --trials 1 --db one.db
     contains "$(reusectl merge --db all.db one.db)" "Added 4 trials"
 }

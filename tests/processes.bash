@@ -21,6 +21,7 @@ eventually() {
 # start COMMAND...: as a shell starts a job, in a process group of its own and with SIGINT in force.
 # It sets $job. Output goes to the files out and err.
 start() {
+    : >err
     set -m
     env --default-signal=INT,TSTP "$@" >out 2>err 3>&- &
     job=$!
