@@ -106,8 +106,8 @@ void hunt_survey(struct hunt *hunt)
 /* Half of the runs go for a wrap where one is in reach. Returns the width to run at. */
 static uint32_t draw_plan(const struct hunt *hunt, uint64_t index, struct sim_plan *plan)
 {
-    static const enum director others[] = {DIRECTOR_RANDOM, DIRECTOR_AIMED, DIRECTOR_RANDOM,
-                                           DIRECTOR_PRIORITIES, DIRECTOR_RANDOM};
+    static const enum director others[] = {DIRECTOR_CONFLICTS, DIRECTOR_AIMED, DIRECTOR_RANDOM,
+                                           DIRECTOR_CONFLICTS, DIRECTOR_PRIORITIES};
 
     /* Short runs first: what they find is small already. Long ones spend less on starting up. */
     *plan = (struct sim_plan){.rounds = (uint32_t)lesser(1 + index * index / 4, SCRIPT_MAX_MOVES),

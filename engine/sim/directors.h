@@ -10,7 +10,13 @@ void direct_script(const struct script *script);
 /* Makes up a script as it goes, and leaves it in the log. */
 void direct_search(const struct sim_plan *plan, uint64_t *random);
 
-/* With `holds`, a run also stops at that many checks of a tag that is worth holding. */
-enum stop play_move(const struct move *move, uint32_t holds);
+/* What may end a run early, as in a leash. */
+struct triggers {
+    uint32_t holds;
+    uint32_t misses;
+    uint32_t matches;
+};
+
+enum stop play_move(const struct move *move, struct triggers triggers);
 
 #endif

@@ -45,6 +45,7 @@ enum director {
     DIRECTOR_STALLS, /* an ordinary trial */
     DIRECTOR_SCRIPT,
     DIRECTOR_RANDOM,
+    DIRECTOR_CONFLICTS,
     DIRECTOR_PRIORITIES,
     DIRECTOR_AIMED,
 };

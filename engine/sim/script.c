@@ -28,7 +28,7 @@ static void skip(const struct actor *actor, uint64_t awaited, uint64_t uses_shor
         trace_skip(actor, tag);
 }
 
-enum stop play_move(const struct move *move, uint32_t holds)
+enum stop play_move(const struct move *move, struct triggers triggers)
 {
     struct sim_log *const log = &child_outbox->log;
     struct actor *const actor = &stage.actors[move->thread];
@@ -38,7 +38,9 @@ enum stop play_move(const struct move *move, uint32_t holds)
 
     if (move->kind == MOVE_RUN) {
         leash.steps = move->steps < stage.patience ? move->steps : stage.patience;
-        leash.holds = holds;
+        leash.holds = triggers.holds;
+        leash.misses = triggers.misses;
+        leash.matches = triggers.matches;
         stop = stage_advance(actor, &leash);
     } else if (move->kind == MOVE_LAP && may_advance_counter(actor, holder)) {
         leash.lapping = true;
@@ -57,5 +59,5 @@ enum stop play_move(const struct move *move, uint32_t holds)
 void direct_script(const struct script *script)
 {
     for (uint32_t index = 0; index < script->length; index++)
-        play_move(&script->moves[index], 0);
+        play_move(&script->moves[index], (struct triggers){0});
 }

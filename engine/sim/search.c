@@ -12,13 +12,14 @@ enum {
     ROUND_MOVES = 128, /* no round makes more */
     MOST_CAST = 8,     /* threads in one round of priorities */
     MOST_DEPTH = 8,
+    MOST_MATCHES = 4,
     HOLD_TRIES = 12,
     SKIP_MARGIN = 4, /* uses that are still run after a skip */
     TYPICAL_STEPS = 16,
 };
 
 /* It is logged first, since it may never return. */
-static enum stop play(struct move move, uint32_t holds, uint64_t *random)
+static enum stop play_until(struct move move, struct triggers triggers, uint64_t *random)
 {
     struct script *const script = &child_outbox->log.script;
     struct move *const logged = &script->moves[script->length++];
@@ -29,18 +30,23 @@ static enum stop play(struct move move, uint32_t holds, uint64_t *random)
     move.seed = reusectl_below(random, 1000);
     *logged = move;
 
-    const enum stop stop = play_move(logged, holds);
+    const enum stop stop = play_move(logged, triggers);
 
-    if (stop == STOP_HOLDING) {
+    if (stop == STOP_HOLDING || stop == STOP_IN_CONFLICT) {
         logged->count = stage.operations - finished;
-        logged->steps = actor->steps - (logged->count == 0 ? steps : 0);
+        logged->steps = actor->busy ? actor->steps - (logged->count == 0 ? steps : 0) : 0;
     }
     return stop;
 }
 
+static enum stop play(struct move move, uint64_t *random)
+{
+    return play_until(move, (struct triggers){0}, random);
+}
+
 static void run(uint32_t thread, uint64_t operations, uint64_t steps, uint64_t *random)
 {
-    play((struct move){MOVE_RUN, thread, .count = operations, .steps = steps}, 0, random);
+    play((struct move){MOVE_RUN, thread, .count = operations, .steps = steps}, random);
 }
 
 static uint64_t operation_steps(void)
@@ -58,6 +64,11 @@ static uint32_t anyone(uint64_t *random)
     return reusectl_below(random, stage.count);
 }
 
+static uint32_t anyone_but(uint32_t thread, uint64_t *random)
+{
+    return (thread + 1 + reusectl_below(random, stage.count - 1)) % stage.count;
+}
+
 static void play_at_random(uint32_t moves, uint64_t *random)
 {
     for (; moves > 0; moves--) {
@@ -70,6 +81,28 @@ static void play_at_random(uint32_t moves, uint64_t *random)
             run(thread, 0, draw_widely(random, 0, 2), random);
         else
             run_partway(thread, random);
+    }
+}
+
+/*
+ * Switches just after a write has failed, or a check of another's tag has passed. The thread is
+ * then about to act on what it saw, and the others get the chance to make that untrue.
+ */
+static void play_at_conflicts(uint32_t moves, uint64_t *random)
+{
+    for (uint32_t thread = anyone(random); moves > 0; moves--) {
+        const bool partway = reusectl_below(random, 2) == 0;
+        struct move move = {MOVE_RUN, .thread = thread};
+        struct triggers triggers = {0};
+
+        move.count = partway ? reusectl_below(random, 2) : 1 + reusectl_below(random, 3);
+        move.steps = partway ? 1 + reusectl_below(random, operation_steps()) : 0;
+        if (reusectl_below(random, 2) == 0)
+            triggers.misses = 1;
+        else
+            triggers.matches = 1 + reusectl_below(random, MOST_MATCHES);
+        play_until(move, triggers, random);
+        thread = anyone_but(thread, random);
     }
 }
 
@@ -128,8 +161,9 @@ static const struct actor *hold_someone(uint64_t *random)
         play_at_random(1 + reusectl_below(random, 2), random);
 
         const struct move move = {MOVE_RUN, anyone(random), .count = 2};
+        const struct triggers triggers = {.holds = (uint32_t)draw_widely(random, 0, 3)};
 
-        if (play(move, (uint32_t)draw_widely(random, 0, 3), random) == STOP_HOLDING)
+        if (play_until(move, triggers, random) == STOP_HOLDING)
             return &stage.actors[move.thread];
     }
     return NULL;
@@ -144,18 +178,17 @@ static void play_aimed(const struct sim_plan *plan, uint64_t *random)
         return;
 
     const uint32_t holder = victim->worker.index;
-    const uint32_t owner =
-        reusectl_tag_kind(victim->tag) == REUSECTL_SHARED_KIND
-            ? (holder + 1 + reusectl_below(random, stage.count - 1)) % stage.count
-            : reusectl_tag_owner(victim->tag);
+    const uint32_t owner = reusectl_tag_kind(victim->tag) == REUSECTL_SHARED_KIND
+                               ? anyone_but(holder, random)
+                               : reusectl_tag_owner(victim->tag);
 
     if (owner >= stage.count)
         return;
     if (plan->skip_ahead) {
         run(owner, 1, 0, random);
-        play((struct move){MOVE_SKIP, owner, holder, .count = SKIP_MARGIN}, 0, random);
+        play((struct move){MOVE_SKIP, owner, holder, .count = SKIP_MARGIN}, random);
     }
-    if (play((struct move){MOVE_LAP, owner, holder, .count = plan->lap_limit}, 0, random) !=
+    if (play((struct move){MOVE_LAP, owner, holder, .count = plan->lap_limit}, random) !=
         STOP_LAPPED)
         return;
     for (uint32_t turns = 1 + reusectl_below(random, 2); turns > 0; turns--) {
@@ -177,10 +210,12 @@ void direct_search(const struct sim_plan *plan, uint64_t *random)
             break;
         if (plan->director == DIRECTOR_AIMED)
             play_aimed(plan, random);
+        else if (plan->director == DIRECTOR_CONFLICTS)
+            play_at_conflicts((uint32_t)draw_widely(random, 4, 6), random);
         else if (plan->director == DIRECTOR_PRIORITIES)
             play_by_priority(random);
         else
             play_at_random((uint32_t)draw_widely(random, 3, 6), random);
-        play((struct move){.kind = MOVE_SETTLE}, 0, random);
+        play((struct move){.kind = MOVE_SETTLE}, random);
     }
 }

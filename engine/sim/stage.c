@@ -85,6 +85,20 @@ static void act(void)
     }
 }
 
+static void stop_at_next_probe(struct actor *actor, enum stop stop)
+{
+    count_steps(actor);
+    turn.leash = (struct leash){.steps = 1};
+    turn.stop = stop;
+    allow_steps();
+}
+
+/* Whether this was the last that a leash allowed. One that began at 0 allows any number. */
+static bool is_last(uint32_t *left)
+{
+    return *left != 0 && --*left == 0;
+}
+
 /*
  * A lap's operations are seeded by how far it has still to go. So it ends with the same ones
  * wherever it began, and at any width.
@@ -97,19 +111,14 @@ static void note_issue(struct actor *actor, uint64_t tag)
         return;
     turn.key = ((reusectl_tag_sequence(awaited) - reusectl_tag_sequence(tag)) & stage.sequence_mask)
                << REUSECTL_SEQUENCE_SHIFT;
-    if (tag == awaited) {
-        count_steps(actor);
-        turn.leash = (struct leash){.steps = 1};
-        turn.stop = STOP_LAPPED;
-        allow_steps();
-    }
+    if (tag == awaited)
+        stop_at_next_probe(actor, STOP_LAPPED);
 }
 
 static void reach_probe(struct actor *actor, const struct reusectl_site *site, bool holding,
                         uint64_t tag)
 {
-    if (holding && turn.leash.holds != 0 && is_worth_holding(site, tag, actor->worker.index) &&
-        --turn.leash.holds == 0)
+    if (holding && is_worth_holding(site, tag, actor->worker.index) && is_last(&turn.leash.holds))
         turn.stop = STOP_HOLDING;
     else if (reusectl_probes.countdown >= 0)
         return;
@@ -135,13 +144,18 @@ static void listen(enum reusectl_event event, const struct reusectl_site *site,
     }
     if (event == REUSECTL_EVENT_ISSUE && turn.leash.lapping)
         note_issue(actor, first);
+    if ((event == REUSECTL_EVENT_MISS && is_last(&turn.leash.misses)) ||
+        (event == REUSECTL_EVENT_MATCH && is_worth_holding(site, first, actor->worker.index) &&
+         is_last(&turn.leash.matches)))
+        stop_at_next_probe(actor, STOP_IN_CONFLICT);
     if (stage.tracing)
         trace_event(actor, event, site, where, first, second);
 }
 
 enum stop stage_advance(struct actor *actor, const struct leash *leash)
 {
-    const uint32_t passing_events = REUSECTL_EVENT_HOLD | REUSECTL_EVENT_ISSUE;
+    const uint32_t passing_events =
+        REUSECTL_EVENT_HOLD | REUSECTL_EVENT_ISSUE | REUSECTL_EVENT_MISS | REUSECTL_EVENT_MATCH;
 
     if (leash->operations == 0 && leash->steps == 0)
         return STOP_AS_TOLD;
@@ -151,9 +165,10 @@ enum stop stage_advance(struct actor *actor, const struct leash *leash)
     turn.stop = STOP_AS_TOLD;
     turn.key = 0;
     allow_steps();
-    reusectl_probes.wanted = (reusectl_probes.wanted & ~passing_events) | standing_events |
-                             (leash->holds ? REUSECTL_EVENT_HOLD : 0) |
-                             (leash->lapping ? REUSECTL_EVENT_ISSUE : 0);
+    reusectl_probes.wanted =
+        (reusectl_probes.wanted & ~passing_events) | standing_events |
+        (leash->holds ? REUSECTL_EVENT_HOLD : 0) | (leash->misses ? REUSECTL_EVENT_MISS : 0) |
+        (leash->matches ? REUSECTL_EVENT_MATCH : 0) | (leash->lapping ? REUSECTL_EVENT_ISSUE : 0);
     reusectl_probes.last = actor->site;
     child_worker = (int32_t)actor->worker.index;
     stage.current = actor;
