@@ -37,6 +37,44 @@ REUSECTL_INLINE void array_prefetch(const _Atomic uint64_t *word)
 #endif
 }
 
+/* A worker's copy of what each operation needs, which a timed loop can keep in registers. */
+struct adder {
+    struct array array;
+    void *own; /* the workload's, for this worker */
+    uint32_t k;
+    uint64_t random;
+    uint64_t added;
+};
+
+REUSECTL_INLINE void adder_hand_back(const struct adder *adder, struct reusectl_worker *worker)
+{
+    worker->random = adder->random;
+    worker->checksum += adder->added;
+}
+
+/* Draws k indexes, which may repeat, and asks for their words. `indexes` has an even size. */
+REUSECTL_INLINE void adder_draw(struct adder *adder, uint32_t k, int32_t *indexes)
+{
+    const _Atomic uint64_t *const words = adder->array.words;
+    const uint64_t size = adder->array.size;
+    uint64_t random = adder->random;
+
+    for (size_t drawn = 0; drawn < k; drawn += 2) {
+        /* Knuth's linear congruence. Its weak low half gets the high one mixed in. */
+        random = random * UINT64_C(6364136223846793005) + 1;
+
+        const uint64_t first = (random >> 32) * size >> 32;
+        const uint64_t second =
+            drawn + 1 < k ? (uint32_t)(random ^ random >> 32) * size >> 32 : first;
+
+        array_prefetch(&words[first]);
+        array_prefetch(&words[second]);
+        indexes[drawn] = (int32_t)first;
+        indexes[drawn + 1] = (int32_t)second;
+    }
+    adder->random = random;
+}
+
 /* A word's number, once all threads have stopped. */
 static inline uint64_t array_final(const struct array *array, uint64_t index)
 {

@@ -164,6 +164,22 @@ REUSECTL_INLINE uint32_t reusectl_cas_field(const struct reusectl_site *site,
     return found;
 }
 
+REUSECTL_INLINE uint16_t reusectl_read_own(const struct reusectl_site *site,
+                                           const struct reusectl_pool *pool, uint32_t slot,
+                                           uint64_t tag)
+{
+    (void)slot;
+    return (uint16_t)reusectl_load_mutables(site, pool, tag);
+}
+
+REUSECTL_INLINE uint16_t reusectl_cas_own(const struct reusectl_site *site,
+                                          const struct reusectl_pool *pool, uint32_t slot,
+                                          uint64_t tag, uint16_t expected, uint16_t desired)
+{
+    (void)slot;
+    return (uint16_t)reusectl_cas_field(site, pool, tag, LOW_FIELD, expected, desired);
+}
+
 REUSECTL_INLINE bool reusectl_protect(const struct reusectl_pool *pool, uint64_t tag,
                                       const _Atomic uint64_t *word, uint64_t found)
 {

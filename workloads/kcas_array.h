@@ -10,6 +10,7 @@
 struct kcas_handle {
     struct reusectl_kcas kcas;
     struct reclaimer *reclaimer;
+    uint32_t slot;
 };
 
 struct kcas_array {
@@ -40,7 +41,7 @@ static inline struct kcas_array *kcas_array_new(const struct reusectl_config *co
     for (uint32_t index = 0; index < config->threads; index++) {
         pool_use_reclaimer(&kcas.pool, &reclaimers[index]);
         pool_use_reclaimer(&kcas.dcss.pool, &reclaimers[index]);
-        self->handles[index] = (struct kcas_handle){kcas, &reclaimers[index]};
+        self->handles[index] = (struct kcas_handle){kcas, &reclaimers[index], index};
     }
     array_init(&self->array, config->size, number);
     self->threads = config->threads;
@@ -48,65 +49,69 @@ static inline struct kcas_array *kcas_array_new(const struct reusectl_config *co
     return self;
 }
 
-REUSECTL_INLINE uint64_t kcas_array_index(const struct kcas_array *self,
-                                          const struct reusectl_kcas_entry *entry)
+/* Picks k different words, in any order. */
+REUSECTL_SLOW_PATH void kcas_array_pick(struct array array, uint64_t *random, uint32_t k,
+                                        int32_t *indexes)
 {
-    return (uint64_t)(entry->word - self->array.words);
-}
-
-/* Begins an operation: picks k different words and reads them. Each new value is the old one. */
-REUSECTL_INLINE void kcas_array_read(const struct kcas_array *self, struct reusectl_worker *worker,
-                                     struct reusectl_kcas_entry *entries, kcas_reader *read)
-{
-    const struct kcas_handle *const handle = &self->handles[worker->index];
-
-    for (uint32_t picked = 0; picked < self->k;) {
-        _Atomic uint64_t *const word =
-            &self->array.words[reusectl_below(&worker->random, self->array.size)];
+    for (uint32_t picked = 0; picked < k;) {
+        const int32_t index = (int32_t)reusectl_below(random, array.size);
         bool taken = false;
 
-        array_prefetch(word);
+        array_prefetch(&array.words[index]);
         for (uint32_t earlier = 0; earlier < picked; earlier++)
-            taken |= entries[earlier].word == word;
-        entries[picked].word = word;
+            taken |= indexes[earlier] == index;
+        indexes[picked] = index;
         picked += !taken;
-    }
-    reclaimer_enter(handle->reclaimer);
-    for (struct reusectl_kcas_entry *entry = entries; entry < entries + self->k; entry++) {
-        entry->expected = entry->desired = read(&handle->kcas, worker->index, entry->word);
-        reusectl_log_call(kcas_array_index(self, entry), ARRAY_READ, 0,
-                          reusectl_decode(entry->expected));
     }
 }
 
-REUSECTL_SLOW_PATH void kcas_array_say(const struct kcas_array *self,
-                                       const struct reusectl_kcas_entry *entries)
+/* Begins an operation: reads the words, and gives each its old value and `step` as its new one. */
+REUSECTL_INLINE void kcas_array_read(_Atomic uint64_t *words, const struct kcas_handle *handle,
+                                     const int32_t *indexes, uint32_t k, uint64_t step,
+                                     struct reusectl_kcas_entry *entries, kcas_reader *read)
+{
+    /* Or gcc warns of entries that were never written. */
+    if (k == 0)
+        __builtin_unreachable();
+    reclaimer_enter(handle->reclaimer);
+    REUSECTL_UNROLL(2)
+    for (size_t each = 0; each < k; each++) {
+        const uint32_t index = (uint32_t)indexes[each];
+        const uint64_t value = read(&handle->kcas, handle->slot, &words[index]);
+
+        entries[each] = (struct reusectl_kcas_entry){&words[index], value, value + step};
+        reusectl_log_call(index, ARRAY_READ, 0, reusectl_decode(value));
+    }
+}
+
+REUSECTL_SLOW_PATH void kcas_array_say(const _Atomic uint64_t *words,
+                                       const struct reusectl_kcas_entry *entries, uint32_t k)
 {
     char text[128] = "";
     size_t length = 0;
 
-    for (uint32_t index = 0; index < self->k && length < sizeof text; index++)
+    for (uint32_t index = 0; index < k && length < sizeof text; index++)
         length += (size_t)snprintf(
-            text + length, sizeof text - length, "%sword[%" PRIu64 "] %" PRIu64 " to %" PRIu64,
-            index ? ", " : "", kcas_array_index(self, &entries[index]),
+            text + length, sizeof text - length, "%sword[%td] %" PRIu64 " to %" PRIu64,
+            index ? ", " : "", entries[index].word - words,
             reusectl_decode(entries[index].expected), reusectl_decode(entries[index].desired));
     REUSECTL_SAY("k-CAS(%s)", text);
 }
 
 /* Ends the operation. */
-REUSECTL_INLINE bool kcas_array_swap(const struct kcas_array *self,
-                                     const struct reusectl_worker *worker,
-                                     const struct reusectl_kcas_entry *entries, kcas_swapper *swap)
+REUSECTL_INLINE bool kcas_array_swap(const _Atomic uint64_t *words,
+                                     const struct kcas_handle *handle,
+                                     const struct reusectl_kcas_entry *entries, uint32_t k,
+                                     kcas_swapper *swap)
 {
     if (REUSECTL_WANTED(REUSECTL_EVENT_SAY))
-        kcas_array_say(self, entries);
+        kcas_array_say(words, entries, k);
 
-    const struct kcas_handle *const handle = &self->handles[worker->index];
-    const bool swapped = swap(&handle->kcas, worker->index, entries, self->k) == REUSECTL_OK;
+    const bool swapped = swap(&handle->kcas, handle->slot, entries, k) == REUSECTL_OK;
 
     reclaimer_leave(handle->reclaimer);
-    for (uint32_t index = 0; swapped && index < self->k; index++)
-        reusectl_log_call(kcas_array_index(self, &entries[index]), ARRAY_SWAP,
+    for (uint32_t index = 0; REUSECTL_WANTED(REUSECTL_EVENT_CALL) && swapped && index < k; index++)
+        reusectl_log_call((uint64_t)(entries[index].word - words), ARRAY_SWAP,
                           reusectl_decode(entries[index].expected),
                           reusectl_decode(entries[index].desired));
     REUSECTL_SAY("k-CAS %s", swapped ? "succeeds" : "fails");

@@ -16,17 +16,21 @@ REUSECTL_INLINE void transfer_operate(const struct kcas_array *self, struct reus
                                       kcas_reader *read, kcas_swapper *swap)
 {
     struct reusectl_kcas_entry entries[REUSECTL_KCAS_MAX];
+    int32_t indexes[REUSECTL_KCAS_MAX];
+    const struct kcas_handle *const handle = &self->handles[worker->index];
+    const uint32_t k = self->k;
     uint64_t moved = 0;
 
-    kcas_array_read(self, worker, entries, read);
-    for (uint32_t to = 1; to < self->k; to++) {
+    kcas_array_pick(self->array, &worker->random, k, indexes);
+    kcas_array_read(self->array.words, handle, indexes, k, 0, entries, read);
+    for (uint32_t to = 1; to < k; to++) {
         if (entries[to - 1].expected == 0)
             continue;
         entries[to - 1].desired -= reusectl_encode(1);
         entries[to].desired += reusectl_encode(1);
         moved += (uint64_t)(entries[to].word - entries[to - 1].word);
     }
-    if (kcas_array_swap(self, worker, entries, swap))
+    if (kcas_array_swap(self->array.words, handle, entries, k, swap))
         worker->checksum += moved;
 }
 

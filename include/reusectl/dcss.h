@@ -21,13 +21,15 @@
 #include <reusectl/weak.h>
 #endif
 
+/* A DCSS that locks a word for a k-CAS has only the first three. */
 enum {
     REUSECTL_DCSS_GUARD, /* an address, or the tag of a descriptor in `guards` */
-    REUSECTL_DCSS_GUARD_EXPECTED,
     REUSECTL_DCSS_WORD,
     REUSECTL_DCSS_EXPECTED,
+    REUSECTL_DCSS_GUARD_EXPECTED,
     REUSECTL_DCSS_DESIRED,
-    REUSECTL_DCSS_FIELDS
+    REUSECTL_DCSS_FIELDS,
+    REUSECTL_DCSS_LOCK_FIELDS = REUSECTL_DCSS_GUARD_EXPECTED
 };
 
 struct reusectl_dcss {
@@ -59,28 +61,43 @@ static inline enum reusectl_status reusectl_dcss_leave(const struct reusectl_dcs
 
 /*
  * The core, which k-CAS shares. With `guards`, the guard is the mutable fields of a descriptor in
- * that pool, and one that has been reused matches nothing.
+ * that pool, which are expected to be 0, and the new value is that descriptor's tag. One that has
+ * been reused matches nothing.
  */
-REUSECTL_INLINE void reusectl_dcss_finish(const struct reusectl_pool *guards, uint64_t tag,
-                                          const uint64_t *fields)
+REUSECTL_INLINE bool reusectl_dcss_guard_matches(const struct reusectl_pool *guards,
+                                                 const uint64_t *fields)
 {
-    uint64_t guard;
+    if (guards)
+        return reusectl_read_field(REUSECTL_CHECK_SITE("dcss: read k-CAS state", REUSECTL_CARRIED),
+                                   guards, fields[REUSECTL_DCSS_GUARD], REUSECTL_MUTABLE_MASK,
+                                   REUSECTL_INVALID) == 0;
 
-    if (guards) {
-        guard = reusectl_read_field(REUSECTL_CHECK_SITE("dcss: read k-CAS state", REUSECTL_CARRIED),
-                                    guards, fields[REUSECTL_DCSS_GUARD], REUSECTL_MUTABLE_MASK,
-                                    REUSECTL_INVALID);
-    } else {
-        const _Atomic uint64_t *const address = reusectl_to_pointer(fields[REUSECTL_DCSS_GUARD]);
+    const _Atomic uint64_t *const address = reusectl_to_pointer(fields[REUSECTL_DCSS_GUARD]);
 
-        reusectl_probe(REUSECTL_SITE("dcss: read guard"));
-        guard = atomic_load(address);
-    }
+    reusectl_probe(REUSECTL_SITE("dcss: read guard"));
+    return atomic_load(address) == fields[REUSECTL_DCSS_GUARD_EXPECTED];
+}
+
+REUSECTL_INLINE void reusectl_dcss_replace(uint64_t address, uint64_t tag, uint64_t value)
+{
     reusectl_word_cas(REUSECTL_CHECK_SITE("dcss: finish", REUSECTL_CARRIED),
-                      reusectl_to_pointer(fields[REUSECTL_DCSS_WORD]), tag,
-                      guard == fields[REUSECTL_DCSS_GUARD_EXPECTED]
-                          ? fields[REUSECTL_DCSS_DESIRED]
-                          : fields[REUSECTL_DCSS_EXPECTED]);
+                      reusectl_to_pointer(address), tag, value);
+}
+
+/* Out of line, so that the usual CAS is predicted, and does not wait for the guard's value. */
+REUSECTL_SLOW_PATH void reusectl_dcss_restore(uint64_t address, uint64_t tag, uint64_t expected)
+{
+    reusectl_dcss_replace(address, tag, expected);
+}
+
+REUSECTL_INLINE void reusectl_dcss_finish(const struct reusectl_pool *guards, uint64_t tag,
+                                          const uint64_t *fields, bool matches)
+{
+    if (REUSECTL_LIKELY(matches))
+        reusectl_dcss_replace(fields[REUSECTL_DCSS_WORD], tag,
+                              fields[guards ? REUSECTL_DCSS_GUARD : REUSECTL_DCSS_DESIRED]);
+    else
+        reusectl_dcss_restore(fields[REUSECTL_DCSS_WORD], tag, fields[REUSECTL_DCSS_EXPECTED]);
 }
 
 /* `word` is where the tag was met. */
@@ -96,29 +113,56 @@ REUSECTL_SLOW_PATH void reusectl_dcss_help(const struct reusectl_dcss *dcss,
         reusectl_read_immutables(REUSECTL_CHECK_SITE("dcss: snapshot", REUSECTL_CARRIED),
                                  &dcss->pool, tag, fields, &length) &&
         (!guards || reusectl_protect(guards, fields[REUSECTL_DCSS_GUARD], word, tag)))
-        reusectl_dcss_finish(guards, tag, fields);
+        reusectl_dcss_finish(guards, tag, fields, reusectl_dcss_guard_matches(guards, fields));
 }
 
-/* Returns what the word held, which is never a DCSS tag. */
-REUSECTL_INLINE uint64_t reusectl_dcss_run(const struct reusectl_dcss *dcss,
-                                           const struct reusectl_pool *guards, uint32_t slot,
-                                           const uint64_t *fields)
+REUSECTL_INLINE const struct reusectl_site *reusectl_dcss_install_site(void)
 {
-    const struct reusectl_site *const install = REUSECTL_SITE("dcss: install");
-    _Atomic uint64_t *const word = reusectl_to_pointer(fields[REUSECTL_DCSS_WORD]);
-    const uint64_t tag = reusectl_create_unchecked(REUSECTL_SITE("dcss: create"), &dcss->pool, slot,
-                                                   0, fields, REUSECTL_DCSS_FIELDS);
-    uint64_t found;
+    return REUSECTL_SITE("dcss: install");
+}
 
-    for (;;) {
-        found = reusectl_word_cas(install, word, fields[REUSECTL_DCSS_EXPECTED], tag);
-        if (!REUSECTL_UNLIKELY(reusectl_tag_kind(found) == REUSECTL_DCSS_KIND))
-            break;
-        reusectl_tag_taken(install, word, found);
+/*
+ * After a CAS that met `found`: helps any DCSS out of the way, and tries again. Such loops are kept
+ * out of line, which leaves the registers to the path without contention.
+ */
+REUSECTL_SLOW_PATH uint64_t reusectl_dcss_install_again(const struct reusectl_dcss *dcss,
+                                                        const struct reusectl_pool *guards,
+                                                        _Atomic uint64_t *word, uint64_t expected,
+                                                        uint64_t tag, uint64_t found)
+{
+    while (reusectl_tag_kind(found) == REUSECTL_DCSS_KIND) {
+        reusectl_tag_taken(reusectl_dcss_install_site(), word, found);
         reusectl_dcss_help(dcss, guards, word, found);
+        found = reusectl_word_cas(reusectl_dcss_install_site(), word, expected, tag);
     }
-    if (found == fields[REUSECTL_DCSS_EXPECTED])
-        reusectl_dcss_finish(guards, tag, fields);
+    return found;
+}
+
+/*
+ * Returns what the word held, which is never a DCSS tag. `owns_guard` says that the guard is the
+ * latest descriptor of the same slot in `guards`.
+ */
+REUSECTL_INLINE uint64_t reusectl_dcss_run(const struct reusectl_dcss *dcss,
+                                           const struct reusectl_pool *guards, bool owns_guard,
+                                           uint32_t slot, const uint64_t *fields)
+{
+    _Atomic uint64_t *const word = reusectl_to_pointer(fields[REUSECTL_DCSS_WORD]);
+    const uint64_t expected = fields[REUSECTL_DCSS_EXPECTED];
+    const uint64_t tag =
+        reusectl_create_unchecked(REUSECTL_SITE("dcss: create"), &dcss->pool, slot, 0, fields,
+                                  guards ? REUSECTL_DCSS_LOCK_FIELDS : REUSECTL_DCSS_FIELDS);
+    uint64_t found = reusectl_word_cas(reusectl_dcss_install_site(), word, expected, tag);
+
+    if (REUSECTL_UNLIKELY(found != expected))
+        found = reusectl_dcss_install_again(dcss, guards, word, expected, tag, found);
+    if (REUSECTL_LIKELY(found == expected)) {
+        const bool matches = owns_guard
+                                 ? reusectl_read_own(REUSECTL_SITE("dcss: read own k-CAS state"),
+                                                     guards, slot, fields[REUSECTL_DCSS_GUARD]) == 0
+                                 : reusectl_dcss_guard_matches(guards, fields);
+
+        reusectl_dcss_finish(guards, tag, fields, matches);
+    }
     reusectl_retire(&dcss->pool, tag);
     return found;
 }
@@ -132,8 +176,9 @@ REUSECTL_INLINE enum reusectl_status reusectl_dcss(const struct reusectl_dcss *d
                                                    uint64_t guard_expected, _Atomic uint64_t *word,
                                                    uint64_t expected, uint64_t desired)
 {
-    const uint64_t fields[REUSECTL_DCSS_FIELDS] = {reusectl_from_pointer(guard), guard_expected,
-                                                   reusectl_from_pointer(word), expected, desired};
+    const uint64_t fields[REUSECTL_DCSS_FIELDS] = {reusectl_from_pointer(guard),
+                                                   reusectl_from_pointer(word), expected,
+                                                   guard_expected, desired};
 
     if (REUSECTL_UNLIKELY(!reusectl_pool_has_joined(&dcss->pool, slot)))
         return REUSECTL_BAD_SLOT;
@@ -141,8 +186,8 @@ REUSECTL_INLINE enum reusectl_status reusectl_dcss(const struct reusectl_dcss *d
         return REUSECTL_FLAGGED_VALUE;
     if (REUSECTL_UNLIKELY(guard == word))
         return REUSECTL_DUPLICATE;
-    return reusectl_dcss_run(dcss, NULL, slot, fields) == expected ? REUSECTL_OK
-                                                                   : REUSECTL_CONFLICT;
+    return reusectl_dcss_run(dcss, NULL, false, slot, fields) == expected ? REUSECTL_OK
+                                                                          : REUSECTL_CONFLICT;
 }
 
 /* Any thread may read, joined or not. */

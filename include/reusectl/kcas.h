@@ -24,7 +24,7 @@
 enum { REUSECTL_KCAS_MAX = 64 };
 
 enum {
-    REUSECTL_KCAS_UNDECIDED = 0,
+    REUSECTL_KCAS_UNDECIDED = 0, /* what a DCSS expects of its guard */
     REUSECTL_KCAS_SUCCEEDED = 1,
     REUSECTL_KCAS_FAILED = 2,
     REUSECTL_KCAS_STATE = 3, /* the field */
@@ -80,18 +80,18 @@ static inline enum reusectl_status reusectl_kcas_leave(const struct reusectl_kca
     return reusectl_pool_leave(&kcas->pool, slot);
 }
 
-/* Returns what the row's word held: a value, or a k-CAS tag. */
+/* Returns what the word held: a value, or a k-CAS tag. */
 REUSECTL_INLINE uint64_t reusectl_kcas_lock_word(const struct reusectl_kcas *kcas, uint32_t slot,
-                                                 uint64_t tag, const uint64_t *row)
+                                                 bool is_owner, uint64_t tag, uint64_t address,
+                                                 uint64_t expected)
 {
-    const uint64_t fields[REUSECTL_DCSS_FIELDS] = {
-        tag, REUSECTL_KCAS_UNDECIDED, row[REUSECTL_KCAS_WORD], row[REUSECTL_KCAS_EXPECTED], tag};
-    const uint64_t found = reusectl_dcss_run(&kcas->dcss, &kcas->pool, slot, fields);
+    const uint64_t fields[REUSECTL_DCSS_FIELDS] = {tag, address, expected};
+    const uint64_t found = reusectl_dcss_run(&kcas->dcss, &kcas->pool, is_owner, slot, fields);
 
-    if (REUSECTL_UNLIKELY(reusectl_is_tag(found))) {
+    if (REUSECTL_UNLIKELY(found != expected) && reusectl_is_tag(found)) {
         const struct reusectl_site *const site =
             REUSECTL_CHECK_SITE("kcas: already locked", REUSECTL_CARRIED);
-        const void *const word = reusectl_to_pointer(row[REUSECTL_KCAS_WORD]);
+        const void *const word = reusectl_to_pointer(address);
 
         reusectl_tag_checked(site, word, tag, found);
         if (found != tag)
@@ -100,31 +100,44 @@ REUSECTL_INLINE uint64_t reusectl_kcas_lock_word(const struct reusectl_kcas *kca
     return found;
 }
 
+REUSECTL_INLINE const struct reusectl_site *reusectl_kcas_release_site(void)
+{
+    return REUSECTL_CHECK_SITE("kcas: release", REUSECTL_CARRIED);
+}
+
+/*
+ * The paper lacks this. A DCSS in the word may have read Undecided, and would put the tag there
+ * after its owner has gone. Any later DCSS reads the decided state, so once is enough.
+ */
+REUSECTL_SLOW_PATH void reusectl_kcas_release_again(const struct reusectl_kcas *kcas,
+                                                    _Atomic uint64_t *word, uint64_t tag,
+                                                    uint64_t value, uint64_t found)
+{
+    if (reusectl_tag_kind(found) != REUSECTL_DCSS_KIND)
+        return;
+    reusectl_tag_taken(reusectl_kcas_release_site(), word, found);
+    reusectl_dcss_help(&kcas->dcss, &kcas->pool, word, found);
+    reusectl_word_cas(reusectl_kcas_release_site(), word, tag, value);
+}
+
 REUSECTL_INLINE void reusectl_kcas_release(const struct reusectl_kcas *kcas, uint64_t tag,
                                            const uint64_t *rows, uint32_t length, bool succeeded)
 {
-    const struct reusectl_site *const site = REUSECTL_CHECK_SITE("kcas: release", REUSECTL_CARRIED);
-
-    for (const uint64_t *row = rows; row < rows + length; row += REUSECTL_KCAS_ROW) {
+    REUSECTL_UNROLL(2)
+    for (size_t next = 0; next < length; next += REUSECTL_KCAS_ROW) {
+        const uint64_t *const row = rows + next;
         _Atomic uint64_t *const word = reusectl_to_pointer(row[REUSECTL_KCAS_WORD]);
-        const uint64_t value = row[succeeded ? REUSECTL_KCAS_DESIRED : REUSECTL_KCAS_EXPECTED];
-        const uint64_t found = reusectl_word_cas(site, word, tag, value);
+        const uint64_t value = succeeded ? row[REUSECTL_KCAS_DESIRED] : row[REUSECTL_KCAS_EXPECTED];
+        const uint64_t found = reusectl_word_cas(reusectl_kcas_release_site(), word, tag, value);
 
-        /*
-         * The paper lacks this. That DCSS may have read Undecided, and would put the tag here
-         * after its owner has gone. Any later DCSS reads the decided state, so once is enough.
-         */
-        if (REUSECTL_UNLIKELY(reusectl_tag_kind(found) == REUSECTL_DCSS_KIND)) {
-            reusectl_tag_taken(site, word, found);
-            reusectl_dcss_help(&kcas->dcss, &kcas->pool, word, found);
-            reusectl_word_cas(site, word, tag, value);
-        }
+        if (REUSECTL_UNLIKELY(found != tag))
+            reusectl_kcas_release_again(kcas, word, tag, value, found);
     }
 }
 
 /*
- * Locks the rows from `*next` on. Returns the tag of another operation that stands in the way;
- * or else 0, with the decided state, or REUSECTL_INVALID, in `*state`.
+ * A helper locks the rows from `*next` on. Returns the tag of another operation that stands in the
+ * way; or else 0, with the decided state, or REUSECTL_INVALID, in `*state`.
  */
 REUSECTL_INLINE uint64_t reusectl_kcas_decide(const struct reusectl_kcas *kcas, uint32_t slot,
                                               uint64_t tag, const uint64_t *rows, uint32_t length,
@@ -133,9 +146,11 @@ REUSECTL_INLINE uint64_t reusectl_kcas_decide(const struct reusectl_kcas *kcas, 
     uint16_t verdict = REUSECTL_KCAS_SUCCEEDED;
 
     for (; *next < length; *next += REUSECTL_KCAS_ROW) {
-        const uint64_t found = reusectl_kcas_lock_word(kcas, slot, tag, rows + *next);
+        const uint64_t expected = rows[*next + REUSECTL_KCAS_EXPECTED];
+        const uint64_t found = reusectl_kcas_lock_word(kcas, slot, false, tag,
+                                                       rows[*next + REUSECTL_KCAS_WORD], expected);
 
-        if (REUSECTL_UNLIKELY(found != rows[*next + REUSECTL_KCAS_EXPECTED] && found != tag)) {
+        if (found != expected && found != tag) {
             if (reusectl_is_tag(found))
                 return found;
             verdict = REUSECTL_KCAS_FAILED;
@@ -187,58 +202,131 @@ REUSECTL_SLOW_PATH void reusectl_kcas_help(const struct reusectl_kcas *kcas, uin
     }
 }
 
-/* The owner's part, which needs no snapshot. Returns whether the k-CAS succeeded. */
+/*
+ * The owner's try at a word, which returns what that held. No one else knows the tag before the
+ * first word has it, so the state is Undecided and a plain CAS will do there.
+ */
+REUSECTL_INLINE uint64_t reusectl_kcas_try_word(const struct reusectl_kcas *kcas, uint32_t slot,
+                                                bool is_first, uint64_t tag, uint64_t address,
+                                                uint64_t expected)
+{
+    if (!is_first)
+        return reusectl_kcas_lock_word(kcas, slot, true, tag, address, expected);
+
+    const struct reusectl_site *const site = REUSECTL_SITE("kcas: lock first word");
+    const uint64_t found = reusectl_word_cas(site, reusectl_to_pointer(address), expected, tag);
+
+    if (reusectl_is_tag(found))
+        reusectl_tag_taken(site, reusectl_to_pointer(address), found);
+    return found;
+}
+
+/* After a try that met `found`: helps whoever is in the way. False if it meets another value. */
+REUSECTL_SLOW_PATH bool reusectl_kcas_insist(const struct reusectl_kcas *kcas, uint32_t slot,
+                                             bool is_first, uint64_t tag, uint64_t address,
+                                             uint64_t expected, uint64_t found)
+{
+    while (found != expected && (is_first || found != tag)) {
+        if (!reusectl_is_tag(found))
+            return false;
+        reusectl_kcas_help(kcas, slot, reusectl_to_pointer(address), found);
+        found = reusectl_kcas_try_word(kcas, slot, is_first, tag, address, expected);
+    }
+    return true;
+}
+
+REUSECTL_INLINE bool reusectl_kcas_own_word(const struct reusectl_kcas *kcas, uint32_t slot,
+                                            bool is_first, uint64_t tag, const uint64_t *row)
+{
+    const uint64_t address = row[REUSECTL_KCAS_WORD];
+    const uint64_t expected = row[REUSECTL_KCAS_EXPECTED];
+    const uint64_t found = reusectl_kcas_try_word(kcas, slot, is_first, tag, address, expected);
+
+    return REUSECTL_LIKELY(found == expected) ||
+           reusectl_kcas_insist(kcas, slot, is_first, tag, address, expected, found);
+}
+
+/* The owner's part, which needs no snapshot and no check. Returns whether the k-CAS succeeded. */
 REUSECTL_INLINE bool reusectl_kcas_run(const struct reusectl_kcas *kcas, uint32_t slot,
                                        uint64_t tag, const uint64_t *rows, uint32_t length)
 {
-    const struct reusectl_site *const lock_first = REUSECTL_SITE("kcas: lock first word");
-    _Atomic uint64_t *const first = reusectl_to_pointer(rows[REUSECTL_KCAS_WORD]);
-    uint64_t found;
+    uint16_t verdict = REUSECTL_KCAS_SUCCEEDED;
 
-    /* No one else knows the tag yet, so the state is Undecided and a plain CAS will do. */
-    while ((found = reusectl_word_cas(lock_first, first, rows[REUSECTL_KCAS_EXPECTED], tag)) !=
-           rows[REUSECTL_KCAS_EXPECTED]) {
-        if (!reusectl_is_tag(found))
-            return false;
-        reusectl_tag_taken(lock_first, first, found);
-        reusectl_kcas_help(kcas, slot, first, found);
+    if (!reusectl_kcas_own_word(kcas, slot, true, tag, rows))
+        return false;
+    for (size_t next = REUSECTL_KCAS_ROW; next < length; next += REUSECTL_KCAS_ROW) {
+        if (!reusectl_kcas_own_word(kcas, slot, false, tag, rows + next)) {
+            verdict = REUSECTL_KCAS_FAILED;
+            break;
+        }
     }
 
-    uint32_t next = REUSECTL_KCAS_ROW;
-    uint32_t state = REUSECTL_KCAS_UNDECIDED;
+    const uint16_t state = reusectl_cas_own(REUSECTL_SITE("kcas: decide own"), &kcas->pool, slot,
+                                            tag, REUSECTL_KCAS_UNDECIDED, verdict);
 
-    while ((found = reusectl_kcas_decide(kcas, slot, tag, rows, length, &next, &state)) != 0)
-        reusectl_kcas_help(kcas, slot, reusectl_to_pointer(rows[next + REUSECTL_KCAS_WORD]), found);
-    reusectl_kcas_release(kcas, tag, rows, length, state == REUSECTL_KCAS_SUCCEEDED);
-    return state == REUSECTL_KCAS_SUCCEEDED;
+    if (REUSECTL_UNLIKELY(state != REUSECTL_KCAS_UNDECIDED))
+        verdict = state;
+    if (REUSECTL_UNLIKELY(verdict != REUSECTL_KCAS_SUCCEEDED)) {
+        reusectl_kcas_release(kcas, tag, rows, length, false);
+        return false;
+    }
+    reusectl_kcas_release(kcas, tag, rows, length, true);
+    return true;
+}
+
+/* Writes the entries as rows, but gives up where an address does not rise. */
+REUSECTL_INLINE enum reusectl_status
+reusectl_kcas_transcribe(const struct reusectl_kcas_entry *entries, uint32_t count, uint64_t *rows)
+{
+    uint64_t flags = 0;
+
+    REUSECTL_UNROLL(2)
+    for (size_t index = 0; index < count; index++) {
+        const struct reusectl_kcas_entry *const entry = &entries[index];
+        uint64_t *const row = &rows[index * REUSECTL_KCAS_ROW];
+
+        row[REUSECTL_KCAS_WORD] = reusectl_from_pointer(entry->word);
+        row[REUSECTL_KCAS_EXPECTED] = entry->expected;
+        row[REUSECTL_KCAS_DESIRED] = entry->desired;
+        flags |= entry->expected | entry->desired;
+        if (index > 0 &&
+            REUSECTL_UNLIKELY(row[REUSECTL_KCAS_WORD] <= reusectl_from_pointer(entry[-1].word)))
+            return REUSECTL_DUPLICATE;
+    }
+    return REUSECTL_UNLIKELY(reusectl_is_tag(flags)) ? REUSECTL_FLAGGED_VALUE : REUSECTL_OK;
 }
 
 /* Checks the entries, and writes them as rows in address order. Ranking takes no branch. */
 REUSECTL_INLINE enum reusectl_status
 reusectl_kcas_arrange(const struct reusectl_kcas_entry *entries, uint32_t count, uint64_t *rows)
 {
+    const enum reusectl_status as_given = reusectl_kcas_transcribe(entries, count, rows);
+    struct reusectl_kcas_entry sorted[REUSECTL_KCAS_MAX];
     uint64_t ranks = 0;
-    uint64_t flags = 0;
 
+    if (as_given != REUSECTL_DUPLICATE)
+        return as_given;
+    REUSECTL_UNROLL(2)
     for (uint32_t index = 0; index < count; index++) {
-        const uint64_t address = reusectl_from_pointer(entries[index].word);
+        const struct reusectl_kcas_entry *const entry = &entries[index];
         size_t rank = 0;
 
+        REUSECTL_UNROLL(2)
         for (uint32_t other = 0; other < count; other++)
-            rank += reusectl_from_pointer(entries[other].word) < address;
-        rows[rank * REUSECTL_KCAS_ROW + REUSECTL_KCAS_WORD] = address;
-        rows[rank * REUSECTL_KCAS_ROW + REUSECTL_KCAS_EXPECTED] = entries[index].expected;
-        rows[rank * REUSECTL_KCAS_ROW + REUSECTL_KCAS_DESIRED] = entries[index].desired;
+            rank += reusectl_from_pointer(entries[other].word) < reusectl_from_pointer(entry->word);
+        sorted[rank] = (struct reusectl_kcas_entry){entry->word, entry->expected, entry->desired};
         ranks |= UINT64_C(1) << rank;
-        flags |= entries[index].expected | entries[index].desired;
     }
-    if (REUSECTL_UNLIKELY(reusectl_is_tag(flags)))
-        return REUSECTL_FLAGGED_VALUE;
     /* Equal addresses share a rank, and so leave another unused. */
-    return ranks == UINT64_MAX >> (64 - count) ? REUSECTL_OK : REUSECTL_DUPLICATE;
+    if (ranks != UINT64_MAX >> (64 - count))
+        return REUSECTL_DUPLICATE;
+    return reusectl_kcas_transcribe(sorted, count, rows);
 }
 
-/* REUSECTL_OK, or REUSECTL_CONFLICT if a word did not hold its expected value. */
+/*
+ * REUSECTL_OK, or REUSECTL_CONFLICT if a word did not hold its expected value. Entries that come in
+ * address order are not sorted again.
+ */
 REUSECTL_INLINE enum reusectl_status reusectl_kcas(const struct reusectl_kcas *kcas, uint32_t slot,
                                                    const struct reusectl_kcas_entry *entries,
                                                    uint32_t count)
@@ -264,18 +352,31 @@ REUSECTL_INLINE enum reusectl_status reusectl_kcas(const struct reusectl_kcas *k
     return succeeded ? REUSECTL_OK : REUSECTL_CONFLICT;
 }
 
+REUSECTL_INLINE uint64_t reusectl_kcas_load(const _Atomic uint64_t *word)
+{
+    return reusectl_word_load(REUSECTL_SITE("kcas: read"), word);
+}
+
+REUSECTL_SLOW_PATH uint64_t reusectl_kcas_read_again(const struct reusectl_kcas *kcas,
+                                                     uint32_t slot, const _Atomic uint64_t *word,
+                                                     uint64_t found)
+{
+    while (reusectl_is_tag(found) && reusectl_pool_has_joined(&kcas->pool, slot)) {
+        reusectl_kcas_help(kcas, slot, word, found);
+        found = reusectl_kcas_load(word);
+    }
+    return found;
+}
+
 /* A reader may have to help, so it needs a slot too. With a bad one it may return a tag. */
 REUSECTL_INLINE uint64_t reusectl_kcas_read(const struct reusectl_kcas *kcas, uint32_t slot,
                                             const _Atomic uint64_t *word)
 {
-    for (;;) {
-        const uint64_t found = reusectl_word_load(REUSECTL_SITE("kcas: read"), word);
+    const uint64_t found = reusectl_kcas_load(word);
 
-        if (!REUSECTL_UNLIKELY(reusectl_is_tag(found)) ||
-            !reusectl_pool_has_joined(&kcas->pool, slot))
-            return found;
-        reusectl_kcas_help(kcas, slot, word, found);
-    }
+    return REUSECTL_UNLIKELY(reusectl_is_tag(found))
+               ? reusectl_kcas_read_again(kcas, slot, word, found)
+               : found;
 }
 
 #endif

@@ -23,6 +23,7 @@
 
 #define REUSECTL_INLINE static inline __attribute__((always_inline))
 #define REUSECTL_SLOW_PATH static __attribute__((noinline, unused))
+#define REUSECTL_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define REUSECTL_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 
 /*

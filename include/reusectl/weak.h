@@ -31,7 +31,7 @@ struct reusectl_descriptor {
 struct reusectl_pool {
     unsigned char *memory;
     size_t stride;
-    uint64_t sequence_mask;
+    uint64_t sequence_mask; /* in place, above the mutable fields */
     uint32_t kind;
     uint32_t slots;
     uint32_t capacity; /* immutables in a descriptor */
@@ -66,7 +66,7 @@ static inline enum reusectl_status reusectl_pool_init(struct reusectl_pool *pool
     pool->memory = aligned_alloc(REUSECTL_PADDING, pool->stride * slots);
     if (!pool->memory)
         return REUSECTL_NO_MEMORY;
-    pool->sequence_mask = (UINT64_C(1) << bits) - 1;
+    pool->sequence_mask = ((UINT64_C(1) << bits) - 1) << REUSECTL_SEQUENCE_SHIFT;
     pool->kind = kind;
     pool->slots = slots;
     pool->capacity = capacity;
@@ -134,10 +134,25 @@ static inline enum reusectl_status reusectl_pool_leave(const struct reusectl_poo
 static inline void reusectl_pool_skip_to(const struct reusectl_pool *pool, uint64_t tag)
 {
     _Atomic uint64_t *const mutables = &reusectl_descriptor_of(pool, tag)->mutables;
-    const uint64_t sequence = reusectl_tag_sequence(tag) & pool->sequence_mask;
 
-    atomic_store(mutables, sequence << REUSECTL_SEQUENCE_SHIFT |
-                               (atomic_load(mutables) & REUSECTL_MUTABLE_MASK));
+    atomic_store(mutables,
+                 (tag & pool->sequence_mask) | (atomic_load(mutables) & REUSECTL_MUTABLE_MASK));
+}
+
+/*
+ * Where only tallies are kept, two tags in 128 are enough for them: they show every wrap, and how
+ * far the counter has got to within 256.
+ */
+REUSECTL_INLINE void reusectl_report_issue(const struct reusectl_site *site,
+                                           const struct reusectl_descriptor *descriptor,
+                                           uint64_t previous, uint64_t tag)
+{
+    if (REUSECTL_PROBES < 2) {
+        if (REUSECTL_LIKELY(tag & UINT64_C(0xff) << REUSECTL_SEQUENCE_SHIFT))
+            return;
+        reusectl_tag_issued(site, &descriptor->mutables, previous);
+    }
+    reusectl_tag_issued(site, &descriptor->mutables, tag);
 }
 
 /* CreateNew, for a caller that has checked `slot` and `length` itself. */
@@ -147,24 +162,26 @@ REUSECTL_INLINE uint64_t reusectl_create_unchecked(const struct reusectl_site *s
                                                    uint32_t length)
 {
     struct reusectl_descriptor *const descriptor = reusectl_slot_descriptor(pool, slot);
-    const uint64_t previous = atomic_load_explicit(&descriptor->mutables, memory_order_relaxed) >>
-                              REUSECTL_SEQUENCE_SHIFT;
-    const uint64_t sequence = (previous + 2) & pool->sequence_mask;
-    const uint64_t tag = reusectl_tag(pool->kind, slot, sequence);
+    const uint64_t one = UINT64_C(1) << REUSECTL_SEQUENCE_SHIFT;
+    const uint64_t odd = atomic_load_explicit(&descriptor->mutables, memory_order_relaxed) + one;
+    const uint64_t sequence = (odd + one) & pool->sequence_mask;
+    const uint64_t tag = sequence | reusectl_tag(pool->kind, slot, 0);
 
     /*
      * Release: pairs with the load in reusectl_load_mutables(). A thread that finds its tag
      * invalid also sees all that the finished operation did.
      */
     reusectl_probe(site);
-    atomic_store_explicit(&descriptor->mutables, (previous + 1) << REUSECTL_SEQUENCE_SHIFT,
-                          memory_order_release);
+    atomic_store_explicit(&descriptor->mutables, odd, memory_order_release);
 
     /*
      * Release: pairs with the acquires in reusectl_read_immutable() and
      * reusectl_read_immutables(). Whoever sees a new field then sees the odd number too.
      */
-    atomic_store_explicit(&descriptor->length, length, memory_order_release);
+    if (REUSECTL_UNLIKELY(atomic_load_explicit(&descriptor->length, memory_order_relaxed) !=
+                          length))
+        atomic_store_explicit(&descriptor->length, length, memory_order_release);
+    REUSECTL_UNROLL(6)
     for (uint32_t index = 0; index < length; index++) {
         atomic_store_explicit(&descriptor->immutables[index], immutables[index],
                               memory_order_release);
@@ -174,9 +191,8 @@ REUSECTL_INLINE uint64_t reusectl_create_unchecked(const struct reusectl_site *s
 
     /* Release: pairs with the load in reusectl_load_mutables(). */
     reusectl_probe(site);
-    atomic_store_explicit(&descriptor->mutables, sequence << REUSECTL_SEQUENCE_SHIFT | mutables,
-                          memory_order_release);
-    reusectl_tag_issued(site, &descriptor->mutables, tag);
+    atomic_store_explicit(&descriptor->mutables, sequence | mutables, memory_order_release);
+    reusectl_report_issue(site, descriptor, odd - one, tag);
     return tag;
 }
 
@@ -317,6 +333,32 @@ REUSECTL_INLINE uint32_t reusectl_cas_field(const struct reusectl_site *site,
                                             uint16_t field, uint16_t expected, uint16_t desired)
 {
     return reusectl_update_field(site, pool, tag, field, expected, desired);
+}
+
+/* All the mutable fields, for the owner alone: its latest tag is valid, and needs no check. */
+REUSECTL_INLINE uint16_t reusectl_read_own(const struct reusectl_site *site,
+                                           const struct reusectl_pool *pool, uint32_t slot,
+                                           uint64_t tag)
+{
+    (void)tag;
+    reusectl_probe(site);
+    return (uint16_t)atomic_load(&reusectl_slot_descriptor(pool, slot)->mutables);
+}
+
+/* Likewise a CAS of them all. Returns what they held before. */
+REUSECTL_INLINE uint16_t reusectl_cas_own(const struct reusectl_site *site,
+                                          const struct reusectl_pool *pool, uint32_t slot,
+                                          uint64_t tag, uint16_t expected, uint16_t desired)
+{
+    _Atomic uint64_t *const word = &reusectl_slot_descriptor(pool, slot)->mutables;
+    const uint64_t sequence = tag & ~(uint64_t)REUSECTL_MUTABLE_MASK;
+    uint64_t found = sequence | expected;
+
+    reusectl_probe(site);
+    if (!REUSECTL_LIKELY(atomic_compare_exchange_strong(word, &found, sequence | desired)))
+        return (uint16_t)found;
+    reusectl_wrote(site, word, found, sequence | desired);
+    return expected;
 }
 
 /*

@@ -17,6 +17,10 @@ enum {
     REUSECTL_INVALID = REUSECTL_MUTABLE_MASK + 1, /* no mutable field can hold this */
 };
 
+/* Before a loop whose count is often a small constant, so that its array can live in registers. */
+#define REUSECTL_UNROLL(times) _Pragma(REUSECTL_SPELL(GCC unroll times))
+#define REUSECTL_SPELL(words) #words
+
 REUSECTL_INLINE bool reusectl_is_tag(uint64_t word)
 {
     return reusectl_tag_kind(word) != 0;

@@ -33,32 +33,63 @@ REUSECTL_INLINE bool swap(_Atomic uint64_t *word, uint64_t expected, uint64_t de
     return atomic_compare_exchange_strong(word, &expected, desired);
 }
 
-REUSECTL_INLINE void operate(void *state, struct reusectl_worker *worker)
+REUSECTL_INLINE void add_to(struct adder *adder, uint32_t k)
 {
-    const struct floor *const self = state;
-    const uint32_t k = self->k;
-    _Atomic uint64_t *words[REUSECTL_KCAS_MAX];
+    _Atomic uint64_t *const words = adder->array.words;
+    int32_t indexes[REUSECTL_KCAS_MAX];
     uint64_t values[REUSECTL_KCAS_MAX];
-    uint64_t added = 0;
 
-    for (uint32_t index = 0; index < k; index++) {
-        words[index] = &self->array.words[reusectl_below(&worker->random, self->array.size)];
-        array_prefetch(words[index]);
+    adder_draw(adder, k, indexes);
+    REUSECTL_UNROLL(2)
+    for (size_t each = 0; each < k; each++)
+        values[each] = reusectl_word_load(REUSECTL_SITE("floor: read"), &words[indexes[each]]);
+    REUSECTL_UNROLL(2)
+    for (size_t each = 0; each < k; each++) {
+        _Atomic uint64_t *const word = &words[indexes[each]];
+
+        swap(word, values[each], values[each]);
+        swap(word, values[each], values[each]);
+        adder->added += swap(word, values[each], values[each] + reusectl_encode(1));
     }
-    for (uint32_t index = 0; index < k; index++)
-        values[index] = reusectl_word_load(REUSECTL_SITE("floor: read"), words[index]);
-    for (uint32_t index = 0; index < k; index++) {
-        swap(words[index], values[index], values[index]);
-        swap(words[index], values[index], values[index]);
-        added += swap(words[index], values[index], values[index] + reusectl_encode(1));
-    }
-    swap(&self->states[worker->index].word, 0, 0);
-    worker->checksum += added;
+    swap(adder->own, 0, 0);
+}
+
+REUSECTL_INLINE void add_to_two(void *adder, struct reusectl_worker *worker)
+{
+    (void)worker;
+    add_to(adder, 2);
+}
+
+REUSECTL_INLINE void add_to_k(void *adder, struct reusectl_worker *worker)
+{
+    (void)worker;
+    add_to(adder, ((const struct adder *)adder)->k);
+}
+
+REUSECTL_INLINE struct adder adder_of(const struct floor *self,
+                                      const struct reusectl_worker *worker)
+{
+    return (struct adder){self->array, &self->states[worker->index].word, self->k, worker->random,
+                          0};
+}
+
+static void operate(void *state, struct reusectl_worker *worker)
+{
+    struct adder adder = adder_of(state, worker);
+
+    add_to_k(&adder, worker);
+    adder_hand_back(&adder, worker);
 }
 
 static void repeat(void *state, struct reusectl_worker *worker)
 {
-    reusectl_repeat(state, worker, operate);
+    struct adder adder = adder_of(state, worker);
+
+    if (adder.k == 2)
+        reusectl_repeat(&adder, worker, add_to_two);
+    else
+        reusectl_repeat(&adder, worker, add_to_k);
+    adder_hand_back(&adder, worker);
 }
 
 REUSECTL_WORKLOAD(kcas_floor) = {
