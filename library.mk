@@ -14,7 +14,7 @@ pkginclude_HEADERS += \
 # Not among the documents, which minimal systems leave out: the tutorial compiles these.
 examplesdir = $(pkgdatadir)/examples
 dist_examples_DATA = examples/seqlock.c examples/stack.c
-dist_manual_DATA += docs/library.md docs/transforming.md docs/workloads.md
+dist_manual_DATA += docs/library.md docs/transforming.md docs/tutorial.md docs/workloads.md
 
 UNIT_TESTS += \
 	tests/test_library \

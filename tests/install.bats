@@ -85,3 +85,28 @@ END
     run -1 bash -e <(blocks sh workloads.md)
     contains "$output" checksum
 }
+
+@test "the tutorial goes from source to witness" {
+    local command statuses=
+    while IFS= read -r command; do
+        run bash -c "$command"
+        statuses+=$status
+        echo "$output" | tee -a transcript
+    done < <(blocks sh tutorial.md)
+    [[ $statuses == 00111100 ]]
+    [[ $(grep -c "FALSE MATCH" transcript) == 2 && -s story.html ]]
+    contains "$(<transcript)" "check at 'stack: pop'"
+}
+
+@test "every command in the manual is made of flags and values that it takes" {
+    local command count=0
+    while IFS= read -r command; do
+        eval "reusectl ${command#reusectl } --version" >/dev/null || {
+            echo "in: $command"
+            return 1
+        }
+        count=$((count + 1))
+    done < <(find "$PREFIX/share/doc/reusectl" -name '*.md' -exec cat {} + |
+        sed -n '/^```sh$/,/^```$/{s/ [|<>#&\\].*//; /\$/d; /^reusectl /p}')
+    ((count >= 10))
+}
