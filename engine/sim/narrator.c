@@ -41,6 +41,7 @@ void narrator_open(const struct leads *leads)
     follow(culprit->taken.operation, true);
     follow(culprit->reissued.operation, true);
     follow(culprit->issued.operation, true);
+    follow(culprit->damage.operation, true);
     follow(leads->latest[0], no_culprit);
     for (uint32_t index = 0; index < LEAD_OPERATIONS; index++)
         follow(leads->interrupted[index], no_culprit);

@@ -7,11 +7,20 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-/* The first false match of a thread's operation, and what has followed from it. */
+/* The false match that led to an operation's first wrong write, and what followed from it. */
 struct suspect {
     struct false_match match;
     bool acting; /* it has taken no new tag since, so its writes still follow from the match */
+    const volatile void *source; /* of the last tag that it took */
 };
+
+enum { RECENT_WRITES = 64 };
+
+static struct recent_write {
+    const volatile void *where;
+    struct moment moment;
+} recent_writes[RECENT_WRITES];
+static uint64_t write_count;
 
 static struct suspect *suspects;
 static const struct actor *last_to_run;
@@ -98,7 +107,7 @@ void trace_event(const struct actor *actor, enum reusectl_event event,
 
     if (provenance_follow(actor, ++event_count, event, site, where, first, &match)) {
         on_false_match();
-        if (suspect->match.matched.event == 0)
+        if (suspect->match.damage.event == 0)
             suspect->match = match;
         suspect->acting = true;
         accuse(&suspect->match);
@@ -107,6 +116,11 @@ void trace_event(const struct actor *actor, enum reusectl_event event,
     } else if (event == REUSECTL_EVENT_ISSUE || (event == REUSECTL_EVENT_TAKE && site)) {
         suspect->acting = false;
     }
+    if (event == REUSECTL_EVENT_TAKE && site)
+        suspect->source = where;
+    if (event == REUSECTL_EVENT_WRITE && first != second)
+        recent_writes[write_count++ % RECENT_WRITES] =
+            (struct recent_write){where, {actor->operation, event_count}};
     if (narrating)
         narrate_event(actor, &(struct happening){event_count, event, site, where, first, second,
                                                  match.reuses});
@@ -136,8 +150,23 @@ void trace_skip(const struct actor *actor, uint64_t tag)
         narrate_skip(actor, tag, uses);
 }
 
+/* With no false match to blame, the damage is the write of the tag that a thread keeps meeting. */
+static void accuse_writer(const volatile void *where)
+{
+    struct false_match *const culprit = &child_outbox->log.leads.culprit;
+
+    for (uint64_t back = 1; back <= write_count && back <= RECENT_WRITES; back++) {
+        const struct recent_write *const write =
+            &recent_writes[(write_count - back) % RECENT_WRITES];
+
+        if (write->where == where && culprit->matched.event == 0 && culprit->damage.event == 0)
+            culprit->damage = write->moment;
+    }
+}
+
 void trace_stuck(const struct actor *actor)
 {
+    accuse_writer(suspects[actor->worker.index].source);
     move_to_front(child_outbox->log.leads.latest, actor->operation);
     if (narrating)
         narrate_stuck(actor);
