@@ -10,6 +10,7 @@
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
+#include <unistd.h>
 
 struct expedition {
     struct targets targets;
@@ -125,7 +126,7 @@ static bool search(struct expedition *self, struct problem *problem)
     hunt_survey(hunt);
     describe_reach(hunt, story->note, sizeof story->note);
     /* It is in the results too, but those are a long wait away. */
-    if (story->note[0] != '\0' && !interrupt_pending())
+    if (story->note[0] != '\0' && !interrupt_pending() && isatty(STDERR_FILENO))
         notice("%s", story->note);
     progress_start(&progress, 0, hunt->budget_ns);
     hunt->tick = show_progress;

@@ -210,8 +210,7 @@ const struct command replay_command = {
         "held, how many reuses went by, which check passed wrongly, which write did the damage, "
         "and what broke. The exit status is 1 if the run failed.\n\n"
         "Witnesses and simulated trials repeat exactly. A trial on real threads runs again with "
-        "the "
-        "same parameters and seed, may end differently, and has no story. FILE may be - for "
+        "the same parameters and seed, may end differently, and has no story. FILE may be - for "
         "standard input. A witness of a shared object loads that object, and so runs its code.",
     .operands = "[FILE]",
     .max_operands = 1,

@@ -30,7 +30,7 @@ static void describe_allocator(char *text, size_t size)
 {
 #ifdef HAVE_JEMALLOC
     const char *version = "";
-    size_t length = sizeof version;
+    size_t length = sizeof version; /* NOLINT(bugprone-sizeof-expression): it is a pointer. */
 
     mallctl("version", &version, &length, NULL, 0);
     snprintf(text, size, "jemalloc %.*s", (int)strcspn(version, "-"), version);

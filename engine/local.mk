@@ -73,3 +73,10 @@ libcore_a_SOURCES += \
 	engine/system.h
 
 include workloads/local.mk
+
+UNIT_TESTS += tests/test_linearize tests/test_placement
+SIM_TESTS += tests/test_linearize
+BATS_TESTS += tests/detectors.bats
+EXTRA_DIST += tests/fixtures/stuck.c
+EXTRA_PROGRAMS += bench/switching
+bench_switching_LDADD = $(CORE_LIBS)

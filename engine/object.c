@@ -28,8 +28,11 @@ static uint64_t stamp_of(const char *path)
 
     const uint64_t parts[] = {status.st_ino, (uint64_t)status.st_size,
                               (uint64_t)status.st_mtim.tv_sec, (uint64_t)status.st_mtim.tv_nsec};
+    uint64_t stamp = HASH_START;
 
-    return hash_bytes(HASH_START, parts, sizeof parts);
+    for (size_t index = 0; index < sizeof parts / sizeof *parts; index++)
+        stamp = hash_number(stamp, (uint64_t)parts[index]);
+    return stamp;
 }
 
 const struct reusectl_workload *object_load(const struct subject *subject)

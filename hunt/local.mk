@@ -8,3 +8,13 @@ libcore_a_SOURCES += \
 	hunt/timeline.c \
 	hunt/witness.h hunt/witness_format.h hunt/witness_read.c hunt/witness_write.c
 reusectl_SOURCES += cli/hunt.c cli/replay.c
+
+UNIT_TESTS += tests/test_sim tests/test_witness
+SIM_TESTS += tests/test_sim tests/test_witness
+tests_test_sim_CPPFLAGS = $(AM_CPPFLAGS) -DWITNESSES='"$(abs_srcdir)/tests/witnesses"'
+BATS_TESTS += tests/hunt.bats
+EXTRA_DIST += \
+	tests/witnesses/outdated.witness \
+	tests/witnesses/v1-bst.witness \
+	tests/witnesses/v1-kcas.witness \
+	tests/witnesses/v1-stack.witness

@@ -18,18 +18,45 @@ struct reader {
     const char *stopped;
 };
 
+enum encoding { UTF8, UTF16_LITTLE, UTF16_BIG };
+
+/* Moves `*at` past a byte-order mark. */
+static enum encoding find_encoding(const char *bytes, size_t size, size_t *at)
+{
+    static const char *const marks[] = {"\xef\xbb\xbf", "\xff\xfe", "\xfe\xff"};
+
+    for (enum encoding encoding = UTF8; encoding <= UTF16_BIG; encoding++) {
+        const size_t length = strlen(marks[encoding]);
+
+        if (size >= length && memcmp(bytes, marks[encoding], length) == 0) {
+            *at = length;
+            return encoding;
+        }
+    }
+    return UTF8;
+}
+
+/* A witness is ASCII, so any stand-in will do for what one byte of a string cannot hold. */
+static char decode(const char *unit, enum encoding encoding)
+{
+    const char low = unit[encoding == UTF16_BIG];
+
+    if (low == '\0' || (encoding != UTF8 && unit[encoding == UTF16_LITTLE] != 0))
+        return '?';
+    return low;
+}
+
 /* `text` has room for size + 2. */
 static void tidy(char *text, const char *bytes, size_t size)
 {
-    const bool little = size >= 2 && memcmp(bytes, "\xff\xfe", 2) == 0;
-    const bool big = size >= 2 && memcmp(bytes, "\xfe\xff", 2) == 0;
-    const size_t stride = little || big ? 2 : 1;
-    size_t at = stride == 2 ? 2 : size >= 3 && memcmp(bytes, "\xef\xbb\xbf", 3) == 0 ? 3 : 0;
+    size_t at = 0;
+    const enum encoding encoding = find_encoding(bytes, size, &at);
+    const size_t stride = encoding == UTF8 ? 1 : 2;
     size_t length = 0;
     char gap = 0;
 
     for (; at + stride <= size; at += stride) {
-        const char byte = stride == 2 && bytes[at + little] != 0 ? '?' : bytes[at + big];
+        const char byte = decode(bytes + at, encoding);
 
         if (byte == '\n' || byte == '\r') {
             gap = '\n';
@@ -39,7 +66,7 @@ static void tidy(char *text, const char *bytes, size_t size)
             if (gap && length > 0)
                 text[length++] = gap;
             gap = 0;
-            text[length++] = byte == '\0' ? '?' : byte;
+            text[length++] = byte;
         }
     }
     text[length++] = '\n';

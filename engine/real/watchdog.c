@@ -10,8 +10,7 @@
 
 #define TICK (10 * MILLISECOND)
 #define LOOK_PERIOD (100 * MILLISECOND)
-#define LONGEST_GAP (250 * MILLISECOND)   /* a longer one was a suspension, and is no running time \
-                                           */
+#define LONGEST_GAP (250 * MILLISECOND)   /* a longer one was a suspension, not running time */
 #define CREW_PATIENCE (200 * MILLISECOND) /* CPU time, shared among those that have not stopped */
 #define HAND_PATIENCE (4 * MILLISECOND)   /* but at least this for each */
 #define SLEEP_PATIENCE (250 * MILLISECOND)
@@ -51,7 +50,7 @@ static void note_cpu(const struct hand *hand, struct watch *watch, uint64_t peri
 static void note_sleep(const struct hand *hand, struct watch *watch)
 {
     const pid_t task = atomic_load(&hand->task);
-    const char state = task != 0 ? task_state(getpid(), task) : 'R';
+    const int state = task != 0 ? task_state(getpid(), task) : 'R';
 
     /* Without /proc, sleeping and starving look the same, so wait far longer. */
     if (state == 'S')

@@ -4,8 +4,8 @@
 
 #include "engine/sim/linearize.h"
 
-/* A history that outgrows its capacity is dropped, unless it was sealed in time. */
-void history_open(size_t capacity);
+/* A history that outgrows that is dropped, unless it was sealed in time. */
+void history_open(size_t most_calls);
 uint64_t history_now(void);
 bool history_is_nearly_full(void);
 /* Records no more. No operation may be under way. */

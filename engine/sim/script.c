@@ -52,7 +52,7 @@ enum stop play_move(const struct move *move, struct triggers triggers)
     }
     if (move->kind == MOVE_SETTLE || stop == STOP_STUCK)
         stage_settle();
-    log->digest = hash_bytes(log->digest, &stage.steps, sizeof stage.steps);
+    log->digest = hash_number(log->digest, stage.steps);
     return stop;
 }
 
