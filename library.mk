@@ -4,6 +4,7 @@ pkginclude_HEADERS += \
 	include/reusectl/dcss.h \
 	include/reusectl/kcas.h \
 	include/reusectl/llx.h \
+	include/reusectl/pool.h \
 	include/reusectl/probe.h \
 	include/reusectl/status.h \
 	include/reusectl/weak.h \

@@ -180,6 +180,17 @@ REUSECTL_INLINE uint16_t reusectl_cas_own(const struct reusectl_site *site,
     return (uint16_t)reusectl_cas_field(site, pool, tag, LOW_FIELD, expected, desired);
 }
 
+/* The low field last: whoever sees it sees the other. */
+REUSECTL_INLINE void reusectl_write_own(const struct reusectl_site *site,
+                                        const struct reusectl_pool *pool, uint64_t tag,
+                                        uint16_t mutables)
+{
+    const uint16_t high_field = UINT8_MAX & ~LOW_FIELD;
+
+    reusectl_write_field(site, pool, tag, high_field, mutables & high_field);
+    reusectl_write_field(site, pool, tag, LOW_FIELD, mutables & LOW_FIELD);
+}
+
 REUSECTL_INLINE bool reusectl_protect(const struct reusectl_pool *pool, uint64_t tag,
                                       const _Atomic uint64_t *word, uint64_t found)
 {

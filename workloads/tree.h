@@ -88,6 +88,7 @@ static inline struct tree *tree_new(uint32_t threads, uint32_t bits)
     return handles;
 }
 
+/* It loads both children and uses one, so that neither load has to wait for the key. */
 REUSECTL_INLINE struct path tree_search(const struct tree *tree, uint32_t key)
 {
     struct path path = {.leaf = tree->root};
@@ -95,11 +96,13 @@ REUSECTL_INLINE struct path tree_search(const struct tree *tree, uint32_t key)
     for (;;) {
         reusectl_probe(REUSECTL_SITE("bst: search"));
 
-        const uint64_t child = atomic_load(&path.leaf->child[node_side(path.leaf, key)]);
+        const uint64_t left = atomic_load(&path.leaf->child[0]);
+        const uint64_t right = atomic_load(&path.leaf->child[1]);
 
-        if (!child)
+        if (!left)
             return path;
-        path = (struct path){path.parent, path.leaf, reusectl_to_pointer(child)};
+        path = (struct path){path.parent, path.leaf,
+                             reusectl_to_pointer(node_side(path.leaf, key) ? right : left)};
     }
 }
 

@@ -103,7 +103,7 @@ REUSECTL_INLINE void reusectl_record_init(struct reusectl_record *record)
 REUSECTL_INLINE bool reusectl_record_is_marked(const struct reusectl_record *record)
 {
     reusectl_probe(REUSECTL_SITE("llx: read mark"));
-    /* Pairs with the release in reusectl_scx_commit(). */
+    /* Pairs with the release in reusectl_scx_apply(). */
     return atomic_load(&record->marked);
 }
 
@@ -121,8 +121,8 @@ REUSECTL_INLINE bool reusectl_scx_freeze(const struct reusectl_scx *scx, uint64_
     return found == tag;
 }
 
-REUSECTL_INLINE void reusectl_scx_commit(const struct reusectl_scx *scx, uint64_t tag,
-                                         const uint64_t *fields)
+/* Marks and writes, once every record is frozen. */
+REUSECTL_INLINE void reusectl_scx_apply(const uint64_t *fields)
 {
     const struct reusectl_site *const mark = REUSECTL_SITE("scx: mark");
     const struct reusectl_site *const update = REUSECTL_SITE("scx: update");
@@ -143,33 +143,53 @@ REUSECTL_INLINE void reusectl_scx_commit(const struct reusectl_scx *scx, uint64_
         reusectl_wrote(update, field, old, fields[REUSECTL_SCX_NEW]);
     else
         reusectl_missed(update, field, fields[REUSECTL_SCX_OLD], old);
-    reusectl_write_field(REUSECTL_CHECK_SITE("scx: commit", REUSECTL_CARRIED), &scx->pool, tag,
-                         REUSECTL_SCX_STATE, REUSECTL_SCX_COMMITTED);
+}
+
+/* After a failed freeze: either others have finished the SCX, or it cannot succeed. */
+REUSECTL_SLOW_PATH bool reusectl_scx_give_up(const struct reusectl_scx *scx, uint64_t tag,
+                                             uint32_t frozen)
+{
+    if (reusectl_read_field(REUSECTL_CHECK_SITE("scx: read all-frozen", REUSECTL_CARRIED),
+                            &scx->pool, tag, REUSECTL_SCX_ALL_FROZEN, REUSECTL_INVALID) != 0)
+        return true;
+    reusectl_tag_stays(&scx->pool, tag, frozen);
+    reusectl_write_field(REUSECTL_CHECK_SITE("scx: abort", REUSECTL_CARRIED), &scx->pool, tag,
+                         REUSECTL_SCX_STATE, REUSECTL_SCX_ABORTED);
+    return false;
 }
 
 /* Whether the SCX succeeded. That means something to its owner only. */
-REUSECTL_INLINE bool reusectl_scx_run(const struct reusectl_scx *scx, uint64_t tag,
+REUSECTL_INLINE bool reusectl_scx_run(const struct reusectl_scx *scx, bool is_owner, uint64_t tag,
                                       const uint64_t *fields, uint32_t length)
 {
-    for (uint32_t link = REUSECTL_SCX_LINKS; link < length; link += 2) {
-        if (!REUSECTL_UNLIKELY(!reusectl_scx_freeze(scx, tag, reusectl_to_pointer(fields[link]),
-                                                    fields[link + 1])))
-            continue;
-        /* Either others have finished it and the record has moved on, or it cannot succeed. */
-        if (reusectl_read_field(REUSECTL_CHECK_SITE("scx: read all-frozen", REUSECTL_CARRIED),
-                                &scx->pool, tag, REUSECTL_SCX_ALL_FROZEN, REUSECTL_INVALID) != 0)
-            return true;
-        reusectl_tag_stays(&scx->pool, tag, (link - REUSECTL_SCX_LINKS) / 2);
-        reusectl_write_field(REUSECTL_CHECK_SITE("scx: abort", REUSECTL_CARRIED), &scx->pool, tag,
-                             REUSECTL_SCX_STATE, REUSECTL_SCX_ABORTED);
-        return false;
+    const uint32_t count = (length - REUSECTL_SCX_LINKS) / 2;
+    uint32_t staying = 0;
+
+    REUSECTL_UNROLL(3)
+    for (uint32_t index = 0; index < count; index++) {
+        const uint64_t *const link = &fields[REUSECTL_SCX_LINKS + 2 * index];
+
+        if (REUSECTL_UNLIKELY(
+                !reusectl_scx_freeze(scx, tag, reusectl_to_pointer(link[0]), link[1])))
+            return reusectl_scx_give_up(scx, tag, index);
+        staying += !(fields[REUSECTL_SCX_FINALIZE] >> index & 1);
     }
-    reusectl_tag_stays(&scx->pool, tag,
-                       (length - REUSECTL_SCX_LINKS) / 2 -
-                           (uint32_t)__builtin_popcountll(fields[REUSECTL_SCX_FINALIZE]));
-    if (reusectl_write_field(REUSECTL_CHECK_SITE("scx: set all-frozen", REUSECTL_CARRIED),
-                             &scx->pool, tag, REUSECTL_SCX_ALL_FROZEN, REUSECTL_SCX_ALL_FROZEN))
-        reusectl_scx_commit(scx, tag, fields);
+    reusectl_tag_stays(&scx->pool, tag, staying);
+    if (is_owner) {
+        /*
+         * No record thaws before the commit, so no one asks for allFrozen until then. The owner
+         * sets both with one store, and overwrites nothing that a helper could have set otherwise.
+         */
+        reusectl_scx_apply(fields);
+        reusectl_write_own(REUSECTL_SITE("scx: commit own"), &scx->pool, tag,
+                           REUSECTL_SCX_ALL_FROZEN | REUSECTL_SCX_COMMITTED);
+    } else if (reusectl_write_field(REUSECTL_CHECK_SITE("scx: set all-frozen", REUSECTL_CARRIED),
+                                    &scx->pool, tag, REUSECTL_SCX_ALL_FROZEN,
+                                    REUSECTL_SCX_ALL_FROZEN)) {
+        reusectl_scx_apply(fields);
+        reusectl_write_field(REUSECTL_CHECK_SITE("scx: commit", REUSECTL_CARRIED), &scx->pool, tag,
+                             REUSECTL_SCX_STATE, REUSECTL_SCX_COMMITTED);
+    }
     return true;
 }
 
@@ -181,7 +201,7 @@ REUSECTL_SLOW_PATH void reusectl_scx_help(const struct reusectl_scx *scx, uint64
     reusectl_helping();
     if (reusectl_read_immutables(REUSECTL_CHECK_SITE("scx: snapshot", REUSECTL_CARRIED), &scx->pool,
                                  tag, fields, &length))
-        reusectl_scx_run(scx, tag, fields, length);
+        reusectl_scx_run(scx, false, tag, fields, length);
 }
 
 /* Copies `count` mutable fields to `snapshot`. Any thread may call it, joined or not. */
@@ -253,7 +273,7 @@ REUSECTL_INLINE enum reusectl_status reusectl_scx(const struct reusectl_scx *scx
     const uint64_t tag = reusectl_create_unchecked(REUSECTL_SITE("scx: create"), &scx->pool, slot,
                                                    REUSECTL_SCX_IN_PROGRESS, fields, length);
 
-    return reusectl_scx_run(scx, tag, fields, length) ? REUSECTL_OK : REUSECTL_CONFLICT;
+    return reusectl_scx_run(scx, true, tag, fields, length) ? REUSECTL_OK : REUSECTL_CONFLICT;
 }
 
 /* True if no linked record has been frozen since its LLX. */

@@ -44,9 +44,14 @@ REUSECTL_INLINE struct path search(struct node *root, uint32_t key)
 {
     struct path path = {root, root, root->child[0]};
 
-    for (struct node *child; (child = *toward(path.leaf, key)) != NULL;)
-        path = (struct path){path.parent, path.leaf, child};
-    return path;
+    for (;;) {
+        struct node *const left = path.leaf->child[0];
+        struct node *const right = path.leaf->child[1];
+
+        if (!left)
+            return path;
+        path = (struct path){path.parent, path.leaf, key >= path.leaf->key ? right : left};
+    }
 }
 
 REUSECTL_INLINE void add_leaf(struct path path, uint32_t key)

@@ -22,8 +22,12 @@
 enum {
     RECLAIMER_TRAITS = 0,
     DEBRA_BAGS = 4,
-    DEBRA_CHECK_PERIOD = 8, /* operations between looks at another thread's cache line */
-    DEBRA_OUTSIDE = 1,      /* in an announcement; epochs are even */
+    DEBRA_OUTSIDE = 1, /* in an announcement; epochs are even */
+    /*
+     * Operations between looks at another thread's announcement, each of which costs both threads
+     * a cache miss. With probe points it looks sooner, so that a short trial frees blocks too.
+     */
+    DEBRA_CHECK_PERIOD = REUSECTL_PROBES < 2 ? 64 : 8,
 };
 
 struct reclaimer {
