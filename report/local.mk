@@ -30,7 +30,8 @@ reusectl_SOURCES += cli/census.c cli/report.c
 
 dist_manual_DATA += docs/census.md docs/curves.svg docs/report.md
 
-UNIT_TESTS += tests/test_counts tests/test_fit tests/test_near_miss tests/test_planner
+UNIT_TESTS += tests/test_counts tests/test_fit tests/test_near_miss tests/test_planner \
+	tests/test_sites
 EXTRA_DIST += tests/counts tests/fixtures/metronome.c tests/synthetic.h
 BATS_TESTS += tests/census.bats tests/counts.bats tests/report.bats
 EXTRA_DIST += bench/adaptive-sweep bench/census-accuracy bench/census-cost bench/reporting.bash

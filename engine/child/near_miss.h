@@ -1,4 +1,14 @@
-/* Counts how stale each checked tag was, by site. Each thread writes to a table of its own. */
+/*
+ * Counts how stale each checked tag was, by site. Each thread writes to a table of its own.
+ *
+ * A narrow run takes the steps of a full-width one until some comparison of two tags from one
+ * counter comes out equal where the full numbers differ. Every such comparison reports here, so the
+ * counts foretell the first false match of a run, and a failure needs one. They leave out those
+ * that follow from it, since at full width the first check turns the thread back.
+ *
+ * Which sites can do harm is argued at the top of dcss.h, kcas.h and llx.h, and tested in
+ * tests/test_sites.c.
+ */
 #ifndef ENGINE_CHILD_NEAR_MISS_H
 #define ENGINE_CHILD_NEAR_MISS_H
 
