@@ -104,12 +104,26 @@ static void lengthen(struct shift *shift)
     shift->reached = 0;
 }
 
+/*
+ * Ctrl-Z or a locked database says nothing about a combination. Billed for it, one would lose its
+ * turns, or seem not to fit in the time that is left. Two slow trials in a row are believed.
+ */
+static void bill(struct shift *shift, uint64_t cost_ns)
+{
+    const uint64_t usual_ns = expected_ns(shift);
+
+    shift->held_up = !shift->held_up && usual_ns > 0 && cost_ns > 2 * usual_ns + NS_PER_SECOND;
+    if (shift->held_up)
+        cost_ns = usual_ns;
+    shift->cost_ns = cost_ns > 0 ? cost_ns : 1;
+    shift->spent_ns += shift->cost_ns;
+}
+
 void rota_finish(const struct rota *rota, struct shift *shift, const struct trial *trial,
                  uint64_t now_ns, uint64_t cost_ns)
 {
     shift->under_way--;
-    shift->cost_ns = cost_ns > 0 ? cost_ns : 1;
-    shift->spent_ns += shift->cost_ns;
+    bill(shift, cost_ns);
     if (trial->outcome == OUTCOME_ERROR) {
         shift->rests_until_ns = now_ns + (FIRST_REST << shift->errors_in_a_row);
         shift->errors_in_a_row += shift->errors_in_a_row < MOST_DOUBLINGS;

@@ -16,6 +16,7 @@ struct shift {
     uint64_t next_length; /* takes effect when no trial is under way; else 0 */
     uint32_t under_way;
     uint64_t cost_ns; /* of its latest trial */
+    bool held_up;     /* that trial took far longer than expected, and was not billed for it */
     uint64_t spent_ns;
     uint64_t wrapped; /* passes at this length, by whether they wrapped */
     uint64_t unwrapped;

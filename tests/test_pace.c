@@ -52,11 +52,44 @@ static void a_soak_shares_its_time_and_keeps_its_budget(void **state)
     free(rota.shifts);
 }
 
+/* Returns whether another trial follows, in a soak of 50 minutes, after two that took so long. */
+static bool goes_on_after(uint64_t first_ns, uint64_t second_ns)
+{
+    static struct target target = {.experiment.duration_ns = USUAL};
+    const uint64_t budget_ns = 3000 * NS_PER_SECOND;
+    const uint64_t costs_ns[] = {first_ns, second_ns};
+    const uint32_t bits = 48;
+    struct rota rota;
+    uint64_t now_ns = 0;
+
+    assert_true(rota_init(&rota, &(struct targets){&target, 1}, (struct number_list){1, &bits},
+                          budget_ns, false));
+    for (size_t index = 0; index < 2; index++) {
+        assert_ptr_equal(rota_next(&rota, now_ns, budget_ns - now_ns), rota.shifts);
+        now_ns += costs_ns[index];
+        rota_finish(&rota, rota.shifts, &(struct trial){0}, now_ns, costs_ns[index]);
+    }
+
+    const bool goes_on = rota_has_work(&rota, budget_ns - now_ns);
+
+    free(rota.shifts);
+    return goes_on;
+}
+
+static void one_long_pause_does_not_end_a_soak(void **state)
+{
+    (void)state;
+    assert_true(goes_on_after(2000 * NS_PER_SECOND, USUAL));
+    assert_true(goes_on_after(USUAL, 2000 * NS_PER_SECOND));
+    assert_false(goes_on_after(1200 * NS_PER_SECOND, 1200 * NS_PER_SECOND));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(lengths_are_round_and_allow_two_turns),
         cmocka_unit_test(a_soak_shares_its_time_and_keeps_its_budget),
+        cmocka_unit_test(one_long_pause_does_not_end_a_soak),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
