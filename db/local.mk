@@ -34,7 +34,7 @@ UNIT_TESTS += tests/test_pace
 tests_test_pace_SOURCES = tests/test_pace.c cli/rota.c
 BATS_TESTS += tests/database.bats tests/faults.bats tests/merge.bats tests/soak.bats \
 	tests/stress.bats
-EXTRA_DIST += bench/large-report
+EXTRA_DIST += bench/large-report bench/long-soak
 EXTRA_DIST += tests/check-slurm tests/kill-at-random tests/leaping_clock.c tests/processes.bash \
 	tests/refuse_numa.c
 

@@ -214,6 +214,17 @@ static bool bring_up_to_date(struct db *db, enum db_access access, struct proble
     return sql_end(db);
 }
 
+/*
+ * Storing a trial touches a few pages, and a report reads each once. With SQLite's own limit, their
+ * memory would grow with the file for nothing.
+ */
+static bool limit_cache(struct db *db, struct problem *problem)
+{
+    sql_begin(db, DB_READ, problem);
+    sql_script(db, "PRAGMA cache_size = 32");
+    return sql_end(db);
+}
+
 struct db *db_open_patiently(const char *path, enum db_access access, struct db_patience patience,
                              struct problem *problem)
 {
@@ -235,7 +246,7 @@ struct db *db_open_patiently(const char *path, enum db_access access, struct db_
     snprintf(name, sizeof name, "%s%s", path[0] == '/' ? "" : "./", db->path);
     if (!db->failed)
         connect_to(db, name);
-    if (!db->failed && bring_up_to_date(db, access, problem))
+    if (!db->failed && bring_up_to_date(db, access, problem) && limit_cache(db, problem))
         return db;
     db_close(db);
     return NULL;
