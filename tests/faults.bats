@@ -102,6 +102,15 @@ stops_cleanly() {
     [ "$(sql 'SELECT outcome FROM results')" = error ]
 }
 
+@test "a limit that runs out anywhere in a trial is no failure" {
+    skip_if_sanitized
+    # From too little for the threads' stacks, through the allocator's arenas, to enough.
+    for mib in {64..136..4} 4096; do
+        run prlimit --as=$((mib << 20)) reusectl stress "${QUICK[@]}" --threads 32 --size 64 --trials 1
+    done
+    [ "$(sql 'SELECT DISTINCT outcome FROM results ORDER BY 1')" = $'error\nok' ]
+}
+
 @test "under taskset every thread stays on the allowed CPU" {
     cpu=$(awk -F '[-,\t]' '/^Cpus_allowed_list/ { print $NF }' /proc/self/status)
     start taskset -c "$cpu" reusectl stress --bits 48 --threads 4 --duration 1h

@@ -155,11 +155,18 @@ static void on_fault(int number, siginfo_t *info, void *context)
     const struct reusectl_site *const site = reusectl_probes.last;
     struct fault *const fault = &child_outbox->fault;
     const bool sent = info->si_code <= 0;
+    /* jemalloc 5.3, for one, follows a null pointer when a thread's arena cannot be mapped. */
+    const bool starved = errno == ENOMEM;
 
     (void)context;
     claim();
     if (sent && info->si_pid != getpid()) {
         copy_text(child_outbox->detail, TEXT_SIZE, "killed from outside by a fault signal");
+        conclude(OUTCOME_ERROR);
+    }
+    if (starved) {
+        copy_text(child_outbox->detail, TEXT_SIZE,
+                  "no memory to be had: a thread was refused some, and then faulted");
         conclude(OUTCOME_ERROR);
     }
     fault->signal = number;
