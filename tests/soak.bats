@@ -29,15 +29,30 @@ QUICK=(--threads 2 --duration 5ms)
 }
 
 @test "like failures are one paragraph, with what, where, how often and how to replay" {
-    run -1 --separate-stderr reusectl soak --for 1s --workload broken-checksum --schedule sim \
-        --threads 16 --operations 2000 --db here.db
-    [ "$stderr" = "" ]
+    start reusectl soak --for 1h --workload broken-checksum --schedule sim --threads 16 \
+        --operations 300 --db here.db --verbose
+    eventually has_reported 30
+    kill "$job"
+    finish
+    run cat out
     failures=$(sql 'SELECT sum(failed) FROM results' here.db)
-    ((failures > 1 && ${#lines[@]} <= 8))
+    ((failures > 20 && ${#lines[@]} <= 8))
     contains "${lines[0]}" "soak on $(uname -n): $failures of"
     contains "$output" "broken-checksum, sim, 16 threads, 48 bits"
     first=$(sql 'SELECT lower(hex(uid)) FROM trials WHERE outcome > 0 ORDER BY id LIMIT 1' here.db)
     contains "$output" "reusectl replay --trial $first --db $(pwd -P)/here.db"
+}
+
+@test "a soak needs no more open files as it goes on, and under 200 bytes a trial" {
+    start prlimit --nofile=24 reusectl soak --for 1h --threads 1 --duration 1ms --verbose
+    eventually has_reported 25
+    kill "$job"
+    finish
+    [ "$status" = 143 ]
+    [ "$(<out)" = "" ]
+    # In a large file, pages are about two thirds full or more.
+    (($(sql "SELECT sum(pgsize - unused) * 3 / 2 / (SELECT count(*) FROM trials)
+             FROM dbstat JOIN sqlite_schema USING (name) WHERE tbl_name = 'trials'") <= 200))
 }
 
 @test "--fail-fast stops at once, and the mail goes beside JUnit, not into it" {
