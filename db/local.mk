@@ -33,10 +33,10 @@ dist_manual_DATA += docs/cluster.md docs/database.md docs/soak.md docs/stress.md
 UNIT_TESTS += tests/test_pace
 tests_test_pace_SOURCES = tests/test_pace.c cli/rota.c
 BATS_TESTS += tests/database.bats tests/faults.bats tests/merge.bats tests/soak.bats \
-	tests/stress.bats
+	tests/old-databases.bats tests/stress.bats
 EXTRA_DIST += bench/large-report bench/long-soak
 EXTRA_DIST += tests/check-slurm tests/kill-at-random tests/leaping_clock.c tests/processes.bash \
-	tests/refuse_numa.c
+	tests/refuse_numa.c tests/fixtures/version-1.db
 
 # These stand outside the program under test, so they get no sanitizer.
 check_DATA += tests/leaping_clock.so tests/refuse_numa
