@@ -7,3 +7,9 @@ libcore_a_SOURCES += \
 	report/bench_figure.c
 
 reusectl_SOURCES += cli/bench.c
+
+dist_manual_DATA += docs/bench.md
+UNIT_TESTS += tests/test_allocations
+BATS_TESTS += tests/bench.bats
+THREAD_TESTS += tests/test_allocations
+tests_test_allocations_LDFLAGS = -Wl,--wrap=malloc,--wrap=aligned_alloc,--wrap=free

@@ -124,7 +124,7 @@ REUSECTL_INLINE void reusectl_kcas_release(const struct reusectl_kcas *kcas, uin
                                            const uint64_t *rows, uint32_t length, bool succeeded)
 {
     REUSECTL_UNROLL(2)
-    for (size_t next = 0; next < length; next += REUSECTL_KCAS_ROW) {
+    for (size_t next = 0; next + REUSECTL_KCAS_ROW <= length; next += REUSECTL_KCAS_ROW) {
         const uint64_t *const row = rows + next;
         _Atomic uint64_t *const word = reusectl_to_pointer(row[REUSECTL_KCAS_WORD]);
         const uint64_t value = succeeded ? row[REUSECTL_KCAS_DESIRED] : row[REUSECTL_KCAS_EXPECTED];
@@ -145,7 +145,7 @@ REUSECTL_INLINE uint64_t reusectl_kcas_decide(const struct reusectl_kcas *kcas, 
 {
     uint16_t verdict = REUSECTL_KCAS_SUCCEEDED;
 
-    for (; *next < length; *next += REUSECTL_KCAS_ROW) {
+    for (; *next + REUSECTL_KCAS_ROW <= length; *next += REUSECTL_KCAS_ROW) {
         const uint64_t expected = rows[*next + REUSECTL_KCAS_EXPECTED];
         const uint64_t found = reusectl_kcas_lock_word(kcas, slot, false, tag,
                                                        rows[*next + REUSECTL_KCAS_WORD], expected);

@@ -36,10 +36,13 @@ static bool help(const struct reusectl_kcas *kcas, uint32_t slot, uint64_t tag)
 
     const bool succeeded = state == REUSECTL_KCAS_SUCCEEDED;
 
-    for (const uint64_t *row = rows; row < rows + length; row += REUSECTL_KCAS_ROW)
+    for (uint32_t next = 0; next + REUSECTL_KCAS_ROW <= length; next += REUSECTL_KCAS_ROW) {
+        const uint64_t *const row = rows + next;
+
         reusectl_word_cas(REUSECTL_CHECK_SITE("kcas: release", REUSECTL_CARRIED),
                           reusectl_to_pointer(row[REUSECTL_KCAS_WORD]), tag,
                           row[succeeded ? REUSECTL_KCAS_DESIRED : REUSECTL_KCAS_EXPECTED]);
+    }
     return succeeded;
 }
 
