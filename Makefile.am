@@ -94,7 +94,22 @@ check-aarch64: aarch64/Makefile
 	$(MAKE) $(AM_MAKEFLAGS) -C aarch64 check VERBOSE=1 TESTS='$(SIM_TESTS)' \
 		check_PROGRAMS='$(SIM_TESTS)' LOG_COMPILER='qemu-aarch64 -L /usr/aarch64-linux-gnu'
 
+# PEER is a command that runs another compiler's reusectl. With none given, clang builds one.
+PEER = clang/reusectl
+EXTRA_DIST += tests/check-compilers
+
+clang/Makefile:
+	$(MKDIR_P) clang
+	cd clang && '$(abs_srcdir)/configure' --quiet CC=clang
+
+PHONY_TARGETS += clang/reusectl check-compilers
+clang/reusectl: clang/Makefile
+	$(MAKE) $(AM_MAKEFLAGS) -C clang
+
+check-compilers: reusectl$(EXEEXT) $(filter clang/reusectl,$(PEER))
+	$(srcdir)/tests/check-compilers ./reusectl$(EXEEXT) $(PEER)
+
 clean-local:
-	rm -rf aarch64 deb
+	rm -rf aarch64 clang deb
 
 .PHONY: $(PHONY_TARGETS)
