@@ -26,7 +26,7 @@ static bool refuse_unknown(const char *name, struct problem *problem)
             phrase_add(&names, "%s, ", subject.name);
     }
     return problem_set(problem, EX_USAGE,
-                       "--workload takes %sor the path of a shared object, not '%.200s'",
+                       "--workload takes %sor a shared object's path (./mine.so), not '%.200s'",
                        names.text, name);
 }
 

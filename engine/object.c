@@ -9,6 +9,7 @@
 #include <reusectl/workload.h>
 
 #include <dlfcn.h>
+#include <elf.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -104,7 +105,7 @@ static void inspect(const void *argument)
     verdict_pass();
 }
 
-static bool hash_file(const char *path, uint64_t *hash)
+static bool hash_file(const char *path, uint64_t *hash, bool *is_elf)
 {
     FILE *const file = fopen(path, "rbe");
     unsigned char block[1 << 14];
@@ -113,7 +114,9 @@ static bool hash_file(const char *path, uint64_t *hash)
     if (!file)
         return false;
     *hash = HASH_START;
-    while ((length = fread(block, 1, sizeof block, file)) > 0)
+    length = fread(block, 1, sizeof block, file);
+    *is_elf = length >= SELFMAG && memcmp(block, ELFMAG, SELFMAG) == 0;
+    for (; *is_elf && length > 0; length = fread(block, 1, sizeof block, file))
         *hash = hash_bytes(*hash, block, length);
 
     const bool whole = !ferror(file);
@@ -168,17 +171,21 @@ static bool inspect_in_child(struct subject *subject, uint64_t hash, struct prob
 bool subject_from_object(struct subject *subject, const char *path, struct problem *problem)
 {
     struct stat status;
-    uint64_t hash;
+    uint64_t hash = 0;
+    bool is_elf = false;
 
     *subject = (struct subject){0};
     if (!realpath(path, subject->path) || stat(subject->path, &status) != 0)
         return problem_set(problem, EX_NOINPUT, "cannot open the workload %s: %s", path,
                            strerror(errno));
-    if (!S_ISREG(status.st_mode))
-        return problem_set(problem, EX_DATAERR, "the workload %s is no shared object", path);
     subject->file_stamp = stamp_of(subject->path);
-    if (!hash_file(subject->path, &hash))
+    if (S_ISREG(status.st_mode) && !hash_file(subject->path, &hash, &is_elf))
         return problem_set(problem, EX_NOINPUT, "cannot read the workload %s: %s", path,
                            strerror(errno));
+    if (!is_elf)
+        return problem_set(problem, EX_DATAERR,
+                           "the workload %s is no shared object; build one from its source with: "
+                           "cc -shared -fPIC $(pkg-config --cflags reusectl) -o mine.so mine.c",
+                           path);
     return inspect_in_child(subject, hash, problem);
 }

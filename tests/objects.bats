@@ -30,9 +30,9 @@ outcomes() {
 @test "a file that is missing or no workload is refused, with the cause" {
     unusable 66 "cannot open the workload ./absent.so: No such file" ./absent.so
     unusable 65 "is no shared object" ./
-    unusable 65 "invalid ELF header" "$SOURCE_DIR/examples/stack.c"
+    unusable 65 "build one from its source with: cc -shared" "$SOURCE_DIR/examples/stack.c"
     : >empty.so
-    unusable 65 "too short" empty.so
+    unusable 65 "is no shared object" empty.so
     with_flaw NONE -Dreusectl_workload=another_name
     unusable 65 "no symbol reusectl_workload" ./counter.so
     with_flaw NONE -Dreusectl_reserve=not_linked_in
