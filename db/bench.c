@@ -4,7 +4,7 @@
 #include "db/setup.h"
 #include "db/uid.h"
 
-#define BENCH_COLUMNS                                                                            \
+#define BENCH_COLUMNS                                                                           \
     "uid, setup, run, bits, seed, outcome, detail, operations, started_ms, elapsed_ns, helped," \
     " descriptor_bytes, cycles, cache_misses"
 
