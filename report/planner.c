@@ -170,7 +170,10 @@ static uint32_t best_for_tail(const struct sweep *sweep, struct guess guess)
             widest_failure = bits;
     }
     for (uint32_t bits = MIN_BITS; bits <= MAX_BITS; bits++) {
-        if (!holds(sweep->candidates, bits) || bits < guess.midpoint + 1)
+        /* A steep curve has no slope until the width after the widest failure fails too. */
+        const bool in_tail = bits >= guess.midpoint + 1 || bits == widest_failure + 1;
+
+        if (!holds(sweep->candidates, bits) || !in_tail)
             continue;
 
         const double shown = sweep->failures[bits] + sweep->trials[bits] / 10;

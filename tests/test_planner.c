@@ -69,6 +69,15 @@ static void matches_an_even_sweep_with_a_tenth_of_the_trials(void **state)
     assert_true(adaptive <= even);
 }
 
+static void presses_on_the_first_width_past_a_step(void **state)
+{
+    const struct summary summary = sweep((struct curve){20, 5.02}, ALL_WIDTHS, 18, 200, 1);
+
+    (void)state;
+    assert_in_range(trials_within(&summary, 6, 6), 30, 100);
+    assert_in_range(trials_within(&summary, 7, MAX_BITS), 1, 5);
+}
+
 static void leaves_widths_that_never_wrap(void **state)
 {
     const struct summary summary = sweep((struct curve){0.7, 14}, ALL_WIDTHS, 15, 150, 1);
@@ -93,6 +102,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(finds_the_fall_wherever_it_is),
         cmocka_unit_test(matches_an_even_sweep_with_a_tenth_of_the_trials),
+        cmocka_unit_test(presses_on_the_first_width_past_a_step),
         cmocka_unit_test(leaves_widths_that_never_wrap),
         cmocka_unit_test(goes_to_the_end_where_there_is_no_fall),
     };
