@@ -28,7 +28,7 @@ libcore_a_SOURCES += \
 
 reusectl_SOURCES += cli/census.c cli/report.c
 
-dist_manual_DATA += docs/census.md docs/curves.svg docs/report.md
+dist_manual_DATA += docs/census.md docs/choosing-a-width.md docs/curves.svg docs/report.md
 
 UNIT_TESTS += tests/test_counts tests/test_fit tests/test_near_miss tests/test_planner \
 	tests/test_sites

@@ -9,7 +9,8 @@
  * the tag for the new value or the old one; the first such swap decides. The tag has left the
  * word before the owner returns, so a helper that finds it invalid has nothing left to do.
  *
- * Every tag here is current when it is taken, and a false match can do harm at every site:
+ * Every tag here comes from an operation that is under way, so only stalls age it. A guard's passes
+ * through two threads, whose stalls add up. A false match can do harm at every site:
  *   snapshot  the helper takes up a DCSS whose tag is not in place yet, and reads its guard early;
  *   state     it takes a later k-CAS's Undecided for this one's, and installs a dead tag;
  *   finish    it swaps a later DCSS's tag for a value from the earlier one.
