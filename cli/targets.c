@@ -131,6 +131,7 @@ static bool add_flavours(struct targets *targets, const struct arguments *argume
             continue;
         found = true;
         subject_from_builds(&subject, builtin->plain, builtin->probed);
+        subject.counting = builtin->counting;
         if (!add_subject(targets, &subject, schedule, problem))
             return false;
     }

@@ -130,7 +130,7 @@ static void accept_subject(struct subject *subject, const struct subject *found,
     const struct subject file = *subject;
 
     *subject = *found;
-    subject->plain = subject->probed = NULL;
+    subject->plain = subject->probed = subject->counting = NULL;
     subject->name[NAME_SIZE - 1] = subject->summary[TEXT_SIZE - 1] = '\0';
     subject->descriptors[NAME_SIZE - 1] = subject->nodes[NAME_SIZE - 1] = '\0';
     subject->file_stamp = file.file_stamp;

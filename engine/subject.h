@@ -30,6 +30,7 @@ struct subject {
     /* The engine's own. */
     const struct reusectl_workload *plain;
     const struct reusectl_workload *probed;
+    const struct reusectl_workload *counting; /* a faster one for a native census, or NULL */
     uint64_t file_stamp;
 };
 

@@ -29,6 +29,13 @@ metronome() {
     done
 }
 
+@test "the build for native censuses counts what the full one does" {
+    for schedule in native chaos; do
+        reusectl census --schedule $schedule --threads 1 --size 8 --duration 20ms --trials 5 --seed 1 \
+            --format json | jq '.experiments[0].census_run | .sites[0].stale_checks / .operations'
+    done | jq -es '.[0] / .[1] | . > 0.8 and . < 1.25'
+}
+
 @test "the bound holds, and a narrow width predicts a wider one" {
     for workload in bst kcas; do
         experiment=(--workload "$workload" "${SIMULATED[@]}")

@@ -38,4 +38,11 @@ libplain_a_CPPFLAGS = $(AM_CPPFLAGS) -DREUSECTL_BUILD=plain -DREUSECTL_PROBES=1
 libprobed_a_SOURCES = $(WORKLOAD_SOURCES)
 libprobed_a_CPPFLAGS = $(AM_CPPFLAGS) -DREUSECTL_BUILD=probed -DREUSECTL_PROBES=2
 
+# A census under the native schedule needs no steps, and they would cost more than its counting.
+noinst_LIBRARIES += libcounting.a
+WORKLOAD_LIBS += libcounting.a
+libcounting_a_SOURCES = workloads/bst.c workloads/dcss.c workloads/kcas.c workloads/transfer.c
+libcounting_a_CPPFLAGS = $(AM_CPPFLAGS) -DREUSECTL_BUILD=counting -DREUSECTL_PROBES=1 \
+	-DREUSECTL_COUNTING
+
 libcore_a_SOURCES += workloads/registry.c workloads/registry.h

@@ -4,36 +4,38 @@
 
 #include <strings.h>
 
-#define BUILTINS(ROW)        \
-    ROW(bst)                 \
-    ROW(bst_debra)           \
-    ROW(bst_rcu_nodes)       \
-    ROW(bst_rcu)             \
-    ROW(bst_floor)           \
-    ROW(kcas)                \
-    ROW(kcas_debra)          \
-    ROW(kcas_hazard)         \
-    ROW(kcas_rcu)            \
-    ROW(kcas_floor)          \
-    ROW(transfer)            \
-    ROW(transfer_debra)      \
-    ROW(transfer_hazard)     \
-    ROW(transfer_rcu)        \
-    ROW(dcss)                \
-    ROW(stack)               \
-    ROW(broken_checksum)     \
-    ROW(broken_structure)    \
-    ROW(broken_history)      \
-    ROW(broken_hang)         \
-    ROW(broken_fault)        \
-    ROW(broken_kcas_release) \
+#define BUILTINS(ROW, COUNTED) \
+    COUNTED(bst)               \
+    ROW(bst_debra)             \
+    ROW(bst_rcu_nodes)         \
+    ROW(bst_rcu)               \
+    ROW(bst_floor)             \
+    COUNTED(kcas)              \
+    ROW(kcas_debra)            \
+    ROW(kcas_hazard)           \
+    ROW(kcas_rcu)              \
+    ROW(kcas_floor)            \
+    COUNTED(transfer)          \
+    ROW(transfer_debra)        \
+    ROW(transfer_hazard)       \
+    ROW(transfer_rcu)          \
+    COUNTED(dcss)              \
+    ROW(stack)                 \
+    ROW(broken_checksum)       \
+    ROW(broken_structure)      \
+    ROW(broken_history)        \
+    ROW(broken_hang)           \
+    ROW(broken_fault)          \
+    ROW(broken_kcas_release)   \
     ROW(broken_reset)
 
 #define DECLARE(name) extern const struct reusectl_workload name##_plain, name##_probed;
-BUILTINS(DECLARE)
+#define DECLARE_COUNTED(name) DECLARE(name) extern const struct reusectl_workload name##_counting;
+BUILTINS(DECLARE, DECLARE_COUNTED)
 
-#define PAIR(name) {&name##_plain, &name##_probed},
-static const struct builtin builtins[] = {BUILTINS(PAIR)};
+#define PAIR(name) {&name##_plain, &name##_probed, NULL},
+#define TRIO(name) {&name##_plain, &name##_probed, &name##_counting},
+static const struct builtin builtins[] = {BUILTINS(PAIR, TRIO)};
 
 const struct builtin *builtin_at(size_t index)
 {

@@ -10,6 +10,7 @@ struct reusectl_workload;
 struct builtin {
     const struct reusectl_workload *plain;
     const struct reusectl_workload *probed;
+    const struct reusectl_workload *counting; /* with the tag checks only; NULL for most */
 };
 
 /* NULL past the last. Of several rows with one name, the first is the default flavour. */

@@ -16,9 +16,11 @@ static const struct reusectl_workload *choose_build(const struct trial_request *
 
     if (!subject->plain)
         return object_load(subject);
-    if (request->experiment->schedule == SCHEDULE_NATIVE && !request->count_near_misses)
+    if (request->experiment->schedule != SCHEDULE_NATIVE)
+        return subject->probed;
+    if (!request->count_near_misses)
         return subject->plain;
-    return subject->probed;
+    return subject->counting ? subject->counting : subject->probed;
 }
 
 static void complete_census(const struct run *run, struct census *census)

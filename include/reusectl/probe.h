@@ -6,6 +6,8 @@
  *   1  two per-thread tallies, of wraps and of helping
  *   2  everything; the default under <reusectl/workload.h>
  *
+ * With REUSECTL_COUNTING, level 1 reports stale checks too, which is all that a census needs.
+ *
  * No call here touches the memory that it is told about. Each only reports.
  */
 #ifndef REUSECTL_PROBE_H
@@ -78,7 +80,7 @@ enum {
     REUSECTL_CARRIED = 2,  /* the tag was current when this thread took it: only a stall ages it */
 };
 
-#if REUSECTL_PROBES >= 2
+#if REUSECTL_PROBES >= 2 || defined REUSECTL_COUNTING
 #define REUSECTL_CHECK_SITE(site_name, site_claims)                                   \
     __extension__({                                                                   \
         static const struct reusectl_site reusectl_here = {site_name, (site_claims)}; \
@@ -123,6 +125,10 @@ void reusectl_on_event(enum reusectl_event event, const struct reusectl_site *si
 #define REUSECTL_WANTED(events) REUSECTL_UNLIKELY(reusectl_probes.wanted &(events))
 #define REUSECTL_DUE(site) \
     (reusectl_probes.last = (site), REUSECTL_UNLIKELY(--reusectl_probes.countdown < 0))
+#define REUSECTL_TELL reusectl_on_event
+#elif defined REUSECTL_COUNTING
+#define REUSECTL_WANTED(events) ((events) == REUSECTL_EVENT_MISMATCH)
+#define REUSECTL_DUE(site) false
 #define REUSECTL_TELL reusectl_on_event
 #else
 #define REUSECTL_WANTED(events) false
