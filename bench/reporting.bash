@@ -1,5 +1,4 @@
-# What the benchmarks of report, census and the adaptive sweep share. They run the reusectl that is
-# on the PATH, with a database of their own.
+# What the benchmarks share. They run the reusectl that is on the PATH, with a database of their own.
 # shellcheck shell=bash disable=SC2034 # the scripts that source this use the variables
 set -euo pipefail
 

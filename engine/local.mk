@@ -77,6 +77,7 @@ include workloads/local.mk
 UNIT_TESTS += tests/test_linearize tests/test_placement
 SIM_TESTS += tests/test_linearize
 BATS_TESTS += tests/detectors.bats
-EXTRA_DIST += tests/fixtures/stuck.c
+EXTRA_DIST += bench/trial-cost tests/fixtures/stuck.c
 EXTRA_PROGRAMS += bench/switching
 bench_switching_LDADD = $(CORE_LIBS)
+dist_manual_DATA += docs/algorithms.md docs/architecture.md docs/schedules.md

@@ -14,7 +14,9 @@ SIM_TESTS += tests/test_sim tests/test_witness
 tests_test_sim_CPPFLAGS = $(AM_CPPFLAGS) -DWITNESSES='"$(abs_srcdir)/tests/witnesses"'
 BATS_TESTS += tests/hunt.bats
 EXTRA_DIST += \
+	bench/hunt-times \
 	tests/witnesses/outdated.witness \
 	tests/witnesses/v1-bst.witness \
 	tests/witnesses/v1-kcas.witness \
 	tests/witnesses/v1-stack.witness
+dist_manual_DATA += docs/hunting.md
