@@ -65,7 +65,6 @@ libcore_a_SOURCES += \
 	engine/sim/stalls.c \
 	engine/sim/trace.c \
 	engine/sim/trace.h \
-	engine/stall.c \
 	engine/stall.h \
 	engine/subject.c \
 	engine/subject.h \

@@ -14,21 +14,19 @@ static inline bool is_worth_holding(const struct reusectl_site *site, uint64_t t
 /* The one thread that never sleeps, and so turns its counters over. */
 enum { RUNNER = 0 };
 
-/* How often a trial has stalled at each site. Threads share it; a lost update does no harm. */
-struct stall_counts {
-    struct {
-        _Atomic(const struct reusectl_site *) site;
-        _Atomic uint32_t stalls;
-    } rows[32];
-    _Atomic uint32_t most;
-};
-
 /*
- * Stalls are spent on the runner's tags, and spread evenly over the sites. One at the first check
- * of a tag makes the later checks moot, and those are the ones that guard a write.
+ * Stalls are spent on the runner's tags, and mostly before a CAS. One at an earlier check of the
+ * same tag would make the CAS moot. `*has_swapped` keeps whether any check so far was a CAS.
  */
-bool stall_is_due(struct stall_counts *counts, const struct reusectl_site *site, uint64_t tag,
-                  uint64_t *random);
+static inline bool stall_is_due(bool *has_swapped, bool swapping, uint64_t tag, uint64_t *random)
+{
+    *has_swapped |= swapping;
+
+    const uint32_t sixteenths = swapping ? 14 : *has_swapped ? 1 : 6;
+
+    return (reusectl_tag_kind(tag) == REUSECTL_SHARED_KIND || reusectl_tag_owner(tag) == RUNNER) &&
+           reusectl_below(random, 16) < sixteenths;
+}
 
 /* About log-uniform, from 2^least up to 2^most. */
 static inline uint64_t draw_widely(uint64_t *random, uint32_t least, uint32_t most)

@@ -34,7 +34,7 @@ static bool swing(const struct reusectl_site *site, struct stack *stack, uint64_
     const uint64_t new = reusectl_tag(REUSECTL_SHARED_KIND, 0, sequence) | top;
     uint64_t found = old;
 
-    reusectl_probe_holding(site, &stack->head, tag_of(old));
+    reusectl_probe_swapping(site, &stack->head, tag_of(old));
     const bool swapped = atomic_compare_exchange_strong(&stack->head, &found, new);
     if (swapped || tag_of(found) != tag_of(old))
         reusectl_tag_checked(site, &stack->head, tag_of(old), tag_of(found));

@@ -147,7 +147,7 @@ REUSECTL_INLINE bool reusectl_write_field(const struct reusectl_site *site,
                                           uint16_t field, uint16_t value)
 {
     (void)pool;
-    reusectl_probe_holding(site, descriptor_at(tag), tag);
+    reusectl_probe_swapping(site, descriptor_at(tag), tag);
     atomic_store_explicit(descriptor_field(tag, field), (uint8_t)value, memory_order_release);
     return true;
 }
@@ -159,7 +159,7 @@ REUSECTL_INLINE uint32_t reusectl_cas_field(const struct reusectl_site *site,
     uint8_t found = (uint8_t)expected;
 
     (void)pool;
-    reusectl_probe_holding(site, descriptor_at(tag), tag);
+    reusectl_probe_swapping(site, descriptor_at(tag), tag);
     atomic_compare_exchange_strong(descriptor_field(tag, field), &found, (uint8_t)desired);
     return found;
 }

@@ -24,10 +24,10 @@ enum {
     TIMER_SLACK_NS = 100000,
 };
 
-static struct stall_counts counts;
 static _Thread_local struct {
     const struct reusectl_worker *worker;
     uint64_t random;
+    bool has_swapped;
 } self;
 
 static void rearm(void)
@@ -68,13 +68,13 @@ static void stall(uint32_t shortest, uint32_t longest)
 void chaos_listen(enum reusectl_event event, const struct reusectl_site *site,
                   const volatile void *where, uint64_t first, uint64_t second)
 {
-    (void)where, (void)second;
+    (void)where;
     if (!self.worker)
         return;
     if (self.worker->index == RUNNER) {
         pause_briefly();
     } else if (event == REUSECTL_EVENT_HOLD && is_worth_holding(site, first, self.worker->index) &&
-               stall_is_due(&counts, site, first, &self.random)) {
+               stall_is_due(&self.has_swapped, second != 0, first, &self.random)) {
         if (reusectl_below(&self.random, UNUSUAL_ODDS) == 0)
             stall(SHORTEST, LONGEST);
         else

@@ -169,8 +169,7 @@ uint64_t crew_run(struct run *run)
     struct hardware_counters counters = hardware_open(run->request->count_hardware_events);
 
     numa_interleave();
-    if (run->request->experiment->schedule == SCHEDULE_NATIVE)
-        memory_make_huge_heaps(run->config.threads);
+    memory_make_huge_heaps(run->config.threads);
     run->state = child_set_up(run->workload, &run->config);
     crew->run = run;
     crew->hands = child_map(run->config.threads * sizeof *crew->hands);

@@ -139,6 +139,7 @@ static void listen(enum reusectl_event event, const struct reusectl_site *site,
     if (!actor)
         return;
     if (event == REUSECTL_EVENT_STEP || event == REUSECTL_EVENT_HOLD) {
+        actor->swapping = second != 0;
         reach_probe(actor, site, event == REUSECTL_EVENT_HOLD, first);
         return;
     }

@@ -17,7 +17,8 @@ struct actor {
     uint64_t steps;     /* that the operation has taken */
     uint64_t began;     /* by the history's clock */
     const struct reusectl_site *site;
-    bool holding; /* its next step checks `tag` */
+    bool holding;  /* its next step checks `tag` */
+    bool swapping; /* by a CAS */
     uint64_t tag;
 };
 

@@ -64,14 +64,14 @@ static uint64_t runner_turn(const struct roster *roster, uint64_t *random)
 /* Whether it ended at a check where a stall is due. */
 static bool take_sleepers_turn(struct actor *actor, uint64_t *random)
 {
-    static struct stall_counts counts;
+    static bool has_swapped;
     const uint64_t end = stage.steps + draw_widely(random, 0, LONGEST_TURN_LOG + 1);
 
     while (stage.steps < end) {
         if (stage_advance(actor, &(struct leash){.steps = end - stage.steps, .holds = 1}) !=
             STOP_HOLDING)
             break;
-        if (stall_is_due(&counts, actor->site, actor->tag, random))
+        if (stall_is_due(&has_swapped, actor->swapping, actor->tag, random))
             return true;
     }
     return false;

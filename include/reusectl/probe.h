@@ -149,7 +149,16 @@ REUSECTL_INLINE void reusectl_probe_holding(const struct reusectl_site *site,
                                             const volatile void *where, uint64_t tag)
 {
     if (REUSECTL_DUE(site) || REUSECTL_WANTED(REUSECTL_EVENT_HOLD))
-        REUSECTL_TELL(REUSECTL_EVENT_HOLD, site, where, tag, 0);
+        REUSECTL_TELL(REUSECTL_EVENT_HOLD, site, where, tag, false);
+}
+
+/* The same, where the check is a CAS. A false match there writes at once, so most stalls go here.
+ */
+REUSECTL_INLINE void reusectl_probe_swapping(const struct reusectl_site *site,
+                                             const volatile void *where, uint64_t tag)
+{
+    if (REUSECTL_DUE(site) || REUSECTL_WANTED(REUSECTL_EVENT_HOLD))
+        REUSECTL_TELL(REUSECTL_EVENT_HOLD, site, where, tag, true);
 }
 
 /* This thread advanced a counter, and the word at `where` now holds its new tag. */

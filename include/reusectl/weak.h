@@ -186,7 +186,7 @@ REUSECTL_INLINE uint32_t reusectl_update_field(const struct reusectl_site *site,
 
         if (expected != REUSECTL_INVALID && found != expected)
             return found;
-        reusectl_probe_holding(site, word, tag);
+        reusectl_probe_swapping(site, word, tag);
         if (atomic_compare_exchange_strong(word, &mutables, updated)) {
             /* The CAS compared the sequence number once more. */
             reusectl_was_valid(site, pool, tag, mutables);

@@ -167,7 +167,7 @@ reusectl_wide_update_field(const struct reusectl_site *site, const struct reusec
         if (status != REUSECTL_OK)
             return status;
         if (!expected || old == *expected) {
-            reusectl_probe_holding(site, &field->tag, tag);
+            reusectl_probe_swapping(site, &field->tag, tag);
             if (!reusectl_wide_swap(field, tag, old, tag, desired))
                 continue;
             reusectl_tag_checked(site, &field->tag, tag, tag);

@@ -59,19 +59,13 @@ REUSECTL_INLINE uint64_t reusectl_word_load(const struct reusectl_site *site,
     return found;
 }
 
-REUSECTL_INLINE void reusectl_word_probe_expecting(const struct reusectl_site *site,
-                                                   const _Atomic uint64_t *word, uint64_t expected)
+REUSECTL_INLINE bool reusectl_word_holds(const struct reusectl_site *site,
+                                         const _Atomic uint64_t *word, uint64_t expected)
 {
     if (reusectl_is_tag(expected))
         reusectl_probe_holding(site, word, expected);
     else
         reusectl_probe(site);
-}
-
-REUSECTL_INLINE bool reusectl_word_holds(const struct reusectl_site *site,
-                                         const _Atomic uint64_t *word, uint64_t expected)
-{
-    reusectl_word_probe_expecting(site, word, expected);
 
     const uint64_t found = atomic_load(word);
 
@@ -89,7 +83,10 @@ REUSECTL_INLINE uint64_t reusectl_word_cas(const struct reusectl_site *site, _At
 {
     uint64_t found = expected;
 
-    reusectl_word_probe_expecting(site, word, expected);
+    if (reusectl_is_tag(expected))
+        reusectl_probe_swapping(site, word, expected);
+    else
+        reusectl_probe(site);
 
     const bool swapped = atomic_compare_exchange_strong(word, &found, desired);
 
