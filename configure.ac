@@ -53,6 +53,7 @@ AC_DEFUN([NEED],
 
 missing=
 AC_CHECK_FUNC([argp_parse], [], [AC_MSG_ERROR([reusectl needs argp, from the GNU C library])])
+AC_CHECK_FUNC([sigabbrev_np], [], [AC_MSG_ERROR([reusectl needs the GNU C library 2.32 or later])])
 AC_CHECK_FUNCS([_Fork])
 AC_SEARCH_LIBS([dlopen], [dl])
 NEED([math.h], [m], [log1p], [libc6-dev])
@@ -67,6 +68,8 @@ AS_IF([test "$enable_sanitizer" = no],
 AS_IF([test -n "$missing"],
     [AC_MSG_ERROR([libraries are missing. On Debian or Ubuntu: sudo apt-get install$missing])])
 LIBS="$LIBS -lurcu-common"
+AC_CHECK_DECL([SQLITE_DBCONFIG_TRUSTED_SCHEMA], [],
+    [AC_MSG_ERROR([reusectl needs SQLite 3.31 or later])], [#include <sqlite3.h>])
 
 dnl Only `make check` needs these.
 MISSING_FOR_TESTS=
