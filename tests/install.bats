@@ -8,7 +8,6 @@ make_in_build() {
 }
 
 setup_file() {
-    skip_if_sanitized
     export PREFIX=$BATS_FILE_TMPDIR/prefix
     install_into "$PREFIX"
 }
@@ -20,6 +19,7 @@ install_into() {
 }
 
 setup() {
+    skip_if_sanitized
     common_setup
     export PATH=$PREFIX/bin:$PATH PKG_CONFIG_PATH=$PREFIX/share/pkgconfig
 }
@@ -100,6 +100,7 @@ END
 
 @test "every command in the manual is made of flags and values that it takes" {
     local command count=0
+    # shellcheck disable=SC2016 # the backquotes are Markdown's
     while IFS= read -r command; do
         eval "reusectl ${command#reusectl } --version" >/dev/null || {
             echo "in: $command"

@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # reusectl report, on stored trials.
+# shellcheck disable=SC2030,SC2031 # each test has a database of its own
 
 load common
 
