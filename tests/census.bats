@@ -36,6 +36,11 @@ metronome() {
     done | jq -es '.[0] / .[1] | . > 0.8 and . < 1.25'
 }
 
+@test "the plain build has no call that counts" {
+    contains "$(nm --undefined-only "$BUILD_DIR/libcounting.a")" reusectl_on_event
+    lacks "$(nm --undefined-only "$BUILD_DIR/libplain.a")" reusectl_on_event
+}
+
 @test "the bound holds, and a narrow width predicts a wider one" {
     for workload in bst kcas; do
         experiment=(--workload "$workload" "${SIMULATED[@]}")
