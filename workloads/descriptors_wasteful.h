@@ -13,8 +13,6 @@
 #include <reusectl/status.h>
 #include <reusectl/word.h>
 
-#include <string.h>
-
 #define DESCRIPTORS_NAME RECLAIMER_NAME
 
 enum { DESCRIPTOR_STEP = 0, DESCRIPTOR_TRAITS = REUSECTL_NO_WIDTH, LOW_FIELD = 3 };
@@ -24,7 +22,7 @@ struct reusectl_descriptor {
     _Atomic uint8_t holders;  /* words in which its operation left the tag; 0 until that is known */
     _Atomic uint8_t departed; /* those that have since lost it */
     uint32_t length;
-    uint64_t immutables[];
+    _Atomic uint64_t immutables[]; /* so that fields in registers are stored one by one */
 };
 
 struct reusectl_pool {
@@ -99,7 +97,10 @@ REUSECTL_INLINE uint64_t reusectl_create_unchecked(const struct reusectl_site *s
     atomic_init(&descriptor->holders, 0);
     atomic_init(&descriptor->departed, 0);
     descriptor->length = length;
-    memcpy(descriptor->immutables, immutables, length * sizeof *immutables);
+    REUSECTL_UNROLL(6)
+    for (uint32_t index = 0; index < length; index++)
+        atomic_store_explicit(&descriptor->immutables[index], immutables[index],
+                              memory_order_relaxed);
     return reusectl_tag(pool->kind, slot, reusectl_from_pointer(descriptor));
 }
 
@@ -138,7 +139,8 @@ REUSECTL_INLINE bool reusectl_read_immutables(const struct reusectl_site *site,
     (void)pool;
     reusectl_probe_holding(site, descriptor, tag);
     *length = descriptor->length;
-    memcpy(copy, descriptor->immutables, *length * sizeof *copy);
+    for (uint32_t index = 0; index < *length; index++)
+        copy[index] = atomic_load_explicit(&descriptor->immutables[index], memory_order_relaxed);
     return true;
 }
 

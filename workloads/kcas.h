@@ -6,6 +6,8 @@
 
 #include <string.h>
 
+enum { KCAS_BURST = 16 };
+
 static inline void *kcas_setup(const struct reusectl_config *config)
 {
     return kcas_array_new(config, 0);
@@ -46,7 +48,7 @@ REUSECTL_INLINE bool kcas_sort(int32_t *drawn, uint32_t k, int32_t *sorted)
     return sum == k * (k - 1) / 2;
 }
 
-/* It sorts while the words are on their way from memory, and so spares k-CAS the trouble. */
+/* Indexes sort faster than entries do, so it spares k-CAS the trouble. */
 REUSECTL_INLINE void kcas_add_to(struct adder *adder, uint32_t k)
 {
     _Atomic uint64_t *const words = adder->array.words;
@@ -54,7 +56,7 @@ REUSECTL_INLINE void kcas_add_to(struct adder *adder, uint32_t k)
     int32_t drawn[REUSECTL_KCAS_MAX];
     int32_t indexes[REUSECTL_KCAS_MAX];
 
-    adder_draw(adder, k, drawn);
+    adder_draw(adder, k, KCAS_BURST, drawn);
     if (REUSECTL_UNLIKELY(!kcas_sort(drawn, k, indexes))) {
         /* Copies, since whatever a slow path is given cannot stay in a register. */
         uint64_t random = adder->random;
@@ -86,7 +88,7 @@ REUSECTL_INLINE void kcas_add_to_k(void *adder, struct reusectl_worker *worker)
 REUSECTL_INLINE struct adder kcas_adder(const struct kcas_array *self,
                                         const struct reusectl_worker *worker)
 {
-    return (struct adder){self->array, &self->handles[worker->index], self->k, worker->random, 0};
+    return adder_new(self->array, &self->handles[worker->index], self->k, worker);
 }
 
 static inline void kcas_operate(void *state, struct reusectl_worker *worker)

@@ -39,7 +39,8 @@ REUSECTL_INLINE void add_to(struct adder *adder, uint32_t k)
     int32_t indexes[REUSECTL_KCAS_MAX];
     uint64_t values[REUSECTL_KCAS_MAX];
 
-    adder_draw(adder, k, indexes);
+    /* Its operations are so short that it is fastest with no bursts. */
+    adder_draw(adder, k, k, indexes);
     REUSECTL_UNROLL(2)
     for (size_t each = 0; each < k; each++)
         values[each] = reusectl_word_load(REUSECTL_SITE("floor: read"), &words[indexes[each]]);
@@ -69,8 +70,7 @@ REUSECTL_INLINE void add_to_k(void *adder, struct reusectl_worker *worker)
 REUSECTL_INLINE struct adder adder_of(const struct floor *self,
                                       const struct reusectl_worker *worker)
 {
-    return (struct adder){self->array, &self->states[worker->index].word, self->k, worker->random,
-                          0};
+    return adder_new(self->array, &self->states[worker->index].word, self->k, worker);
 }
 
 static void operate(void *state, struct reusectl_worker *worker)

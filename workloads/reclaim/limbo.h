@@ -17,7 +17,12 @@
 
 #include <reusectl/word.h>
 
-enum { CHUNK_RETIREES = 63 };
+enum {
+    CHUNK_RETIREES = 63,
+    LIMBO_PREFETCH_DISTANCE = 4,
+    /* With probe points a backlog drains faster, so that a short trial frees blocks early. */
+    LIMBO_DRAIN_PERIOD = REUSECTL_PROBES < 2 ? 16 : 1,
+};
 
 struct retiree {
     void *block;
@@ -35,6 +40,7 @@ struct chunk {
 /* One thread's. */
 struct limbo {
     struct chunk *unreachable;
+    uint32_t retirements;
     int64_t descriptor_bytes; /* allocated by this thread, less those freed by it */
     int64_t peak_descriptor_bytes;
 };
@@ -83,6 +89,9 @@ REUSECTL_INLINE void limbo_free_one(struct limbo *limbo)
 
     const struct retiree retiree = chunk->retirees[--chunk->count];
 
+    /* A block has gone cold in limbo, and the allocator will hand it out again at once. */
+    if (chunk->count >= LIMBO_PREFETCH_DISTANCE)
+        __builtin_prefetch(chunk->retirees[chunk->count - LIMBO_PREFETCH_DISTANCE].block, 1);
     limbo->descriptor_bytes -= retiree.descriptor_bytes;
     reusectl_free(retiree.block, retiree.size);
     if (chunk->count == 0) {
@@ -91,11 +100,15 @@ REUSECTL_INLINE void limbo_free_one(struct limbo *limbo)
     }
 }
 
-/* Two for each one retired, so that a backlog drains without any operation taking long. */
+/*
+ * One for each one retired, and now and then another, so that a backlog drains. Freeing much faster
+ * than the thread allocates would overflow the allocator's cache, only to fill it again.
+ */
 REUSECTL_INLINE void limbo_free_some(struct limbo *limbo)
 {
     limbo_free_one(limbo);
-    limbo_free_one(limbo);
+    if (++limbo->retirements % LIMBO_DRAIN_PERIOD == 0)
+        limbo_free_one(limbo);
 }
 
 #endif
