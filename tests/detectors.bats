@@ -10,11 +10,11 @@ verdict() {
     sqlite3 "$REUSECTL_DB" "SELECT outcome, detail FROM results ORDER BY outcome = 'ok' LIMIT 1"
 }
 
-# stuck WAY
+# stuck WAY ARGUMENT...
 stuck() {
     "${CC:-cc}" -std=gnu11 -O1 -shared -fPIC -I"$SOURCE_DIR/include" -o stuck.so \
         "$SOURCE_DIR/tests/fixtures/stuck.c"
-    verdict --workload ./stuck.so --threads 2 --trials 1 --duration 20ms --schedule native -k "$1"
+    verdict --workload ./stuck.so --threads 2 --trials 1 --duration 20ms --schedule native -k "$@"
 }
 
 @test "checksum and structure each catch their workload" {
@@ -34,6 +34,7 @@ stuck() {
 @test "workers that are all blocked are a hang, and slow ones are not" {
     [[ $(stuck 1) == "hang|2 of 2 threads are blocked"* ]]
     [[ $(stuck 4) == "ok|" ]]
+    [[ $(stuck 5 --threads 48) == "ok|" ]]
 }
 
 @test "a livelock that allocates is a hang" {

@@ -168,6 +168,7 @@ uint64_t crew_run(struct run *run)
     struct crew *const crew = &the_crew;
     struct hardware_counters counters = hardware_open(run->request->count_hardware_events);
 
+    watchdog_prepare();
     numa_interleave();
     memory_make_huge_heaps(run->config.threads);
     run->state = child_set_up(run->workload, &run->config);

@@ -5,14 +5,17 @@
 #include "engine/system.h"
 
 #include <inttypes.h>
+#include <linux/membarrier.h>
 #include <stdio.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #define TICK (10 * MILLISECOND)
 #define LOOK_PERIOD (100 * MILLISECOND)
-#define LONGEST_GAP (250 * MILLISECOND)   /* a longer one was a suspension, not running time */
-#define CREW_PATIENCE (200 * MILLISECOND) /* CPU time, shared among those that have not stopped */
-#define HAND_PATIENCE (4 * MILLISECOND)   /* but at least this for each */
+#define LONGEST_GAP (250 * MILLISECOND)    /* a longer one was a suspension, not running time */
+#define CREW_PATIENCE (100 * MILLISECOND)  /* CPU time, shared among those that have not stopped */
+#define HAND_PATIENCE (3 * MILLISECOND)    /* but at least this for each */
+#define GUEST_PATIENCE (250 * MILLISECOND) /* and this, where we do not know how long it needs */
 #define SLEEP_PATIENCE (250 * MILLISECOND)
 #define GIBIBYTE (UINT64_C(1) << 30)
 
@@ -55,8 +58,10 @@ static void note_sleep(const struct hand *hand, struct watch *watch)
     /* Without /proc, sleeping and starving look the same, so wait far longer. */
     if (state == 'S')
         watch->slept_ns += TICK;
-    else if (state == '?' && task != 0)
+    else if (state == '?')
         watch->slept_ns += TICK / 100;
+    else
+        watch->slept_ns = 0;
 }
 
 static void forget(const struct crew *crew)
@@ -86,15 +91,23 @@ static _Noreturn void declare_hang(const struct crew *crew, uint32_t working, co
                  crew->count, how, began ? "an operation" : "their set-up", place);
 }
 
-static void judge(const struct crew *crew, uint32_t working)
+/* CPU time. A built-in's operations are known to be short; a user's may take turns at a lock. */
+static uint64_t spin_patience(const struct run *run, uint32_t working)
+{
+    const uint64_t least_ns = run->request->subject->plain ? HAND_PATIENCE : GUEST_PATIENCE;
+
+    return CREW_PATIENCE / working > least_ns ? CREW_PATIENCE / working : least_ns;
+}
+
+/* How the workers are stuck, or NULL if one may yet finish. */
+static const char *diagnose(const struct crew *crew, uint32_t working)
 {
     /* A workload with threads of its own may be waiting for one that we cannot see starve. */
     const uint64_t scale = (crew->run->workload->traits & REUSECTL_REAL_THREADS_ONLY) ||
                                    atomic_load(&child_outbox->phase) != PHASE_RUNNING
                                ? 20
                                : 1;
-    const uint64_t share_ns = CREW_PATIENCE / working;
-    const uint64_t patience_ns = scale * (share_ns > HAND_PATIENCE ? share_ns : HAND_PATIENCE);
+    const uint64_t patience_ns = scale * spin_patience(crew->run, working);
     uint32_t spinning = 0;
     uint32_t blocked = 0;
 
@@ -113,14 +126,30 @@ static void judge(const struct crew *crew, uint32_t working)
         else if (watch->slept_ns >= scale * SLEEP_PATIENCE)
             blocked++;
     }
-    if (spinning + blocked == working && atomic_load(&crew->resting) == crew->count - working)
-        declare_hang(crew, working, spinning > 0 ? "spin" : "are blocked");
+    if (spinning + blocked != working || atomic_load(&crew->resting) != crew->count - working)
+        return NULL;
+    return spinning > 0 ? "spin" : "are blocked";
+}
+
+/*
+ * A host may hold back one virtual CPU, whose thread is billed all the same. This returns only
+ * when each CPU that runs a worker has answered an interrupt.
+ */
+static void await_every_cpu(void)
+{
+    syscall(SYS_membarrier, MEMBARRIER_CMD_PRIVATE_EXPEDITED, 0, 0);
+}
+
+void watchdog_prepare(void)
+{
+    syscall(SYS_membarrier, MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED, 0, 0);
 }
 
 void watchdog_await_rest(struct crew *crew)
 {
     uint64_t first_bytes = 0;
     uint32_t seen = UINT32_MAX;
+    bool warned = false;
 
     for (uint32_t resting; (resting = atomic_load(&crew->resting)) < crew->count;) {
         const uint64_t before_ns = monotonic_ns();
@@ -135,7 +164,14 @@ void watchdog_await_rest(struct crew *crew)
             first_bytes = resident_bytes();
             forget(crew);
         }
-        judge(crew, crew->count - resting);
+
+        const char *const how = diagnose(crew, crew->count - resting);
+
+        if (how && warned)
+            declare_hang(crew, crew->count - resting, how);
+        if (how)
+            await_every_cpu();
+        warned = how != NULL;
         if (resident_bytes() > first_bytes + growth_allowed())
             declare_hang(crew, crew->count - resting, "keep allocating");
     }

@@ -11,6 +11,8 @@
 
 #include "engine/real/crew.h"
 
+/* Before any worker starts, when it costs nothing. */
+void watchdog_prepare(void);
 /* Lets a resting crew run for so long, and leaves it at rest. */
 void watchdog_run(struct crew *crew, uint64_t duration_ns);
 /* Returns once all have obeyed the last order. */

@@ -10,6 +10,9 @@
  * writes, so B bits give 2^(B-1) tags. The contract holds as long as no thread uses a tag after
  * its owner has created 2^(B-1) more.
  *
+ * Creating, and reusectl_write_own(), are release stores. Where a later load of the owner's must
+ * not pass them, put a sequentially consistent fence or CAS between.
+ *
  * Only a slot's holder may create in it. Everything else but init and destroy may run in any
  * thread at any time. All of it is lock-free, and only init allocates.
  */
