@@ -37,6 +37,9 @@ void *memory_map_huge(size_t size)
 }
 
 #ifdef HAVE_JEMALLOC
+/* Workers move to the heaps below, and would each set up an arena only to leave it. */
+const char *malloc_conf = "narenas:1";
+
 static extent_hooks_t huge_hooks;
 static unsigned heaps[MAX_THREADS];
 static uint32_t heap_count;

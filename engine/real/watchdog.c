@@ -133,7 +133,7 @@ static const char *diagnose(const struct crew *crew, uint32_t working)
 
 /*
  * A host may hold back one virtual CPU, whose thread is billed all the same. This returns only
- * when each CPU that runs a worker has answered an interrupt.
+ * when each CPU that runs a worker has answered an interrupt, so such a spell spans one look only.
  */
 static void await_every_cpu(void)
 {
@@ -149,7 +149,6 @@ void watchdog_await_rest(struct crew *crew)
 {
     uint64_t first_bytes = 0;
     uint32_t seen = UINT32_MAX;
-    bool warned = false;
 
     for (uint32_t resting; (resting = atomic_load(&crew->resting)) < crew->count;) {
         const uint64_t before_ns = monotonic_ns();
@@ -164,14 +163,12 @@ void watchdog_await_rest(struct crew *crew)
             first_bytes = resident_bytes();
             forget(crew);
         }
+        await_every_cpu();
 
         const char *const how = diagnose(crew, crew->count - resting);
 
-        if (how && warned)
-            declare_hang(crew, crew->count - resting, how);
         if (how)
-            await_every_cpu();
-        warned = how != NULL;
+            declare_hang(crew, crew->count - resting, how);
         if (resident_bytes() > first_bytes + growth_allowed())
             declare_hang(crew, crew->count - resting, "keep allocating");
     }

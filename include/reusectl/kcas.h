@@ -166,8 +166,8 @@ REUSECTL_INLINE uint64_t reusectl_kcas_decide(const struct reusectl_kcas *kcas, 
 
 /*
  * Helps the DCSS or k-CAS whose tag was in `word`. Where another k-CAS blocks it, it moves to the
- * blocker and does not come back, so the stack stays flat however long the chain. Address order
- * makes the chain end, and the caller looks at its own word again.
+ * blocker and does not come back, so the stack stays flat however long the chain. By address order
+ * the chain ends, unless other operations keep finishing. The caller looks at its word again.
  */
 REUSECTL_SLOW_PATH void reusectl_kcas_help(const struct reusectl_kcas *kcas, uint32_t slot,
                                            const _Atomic uint64_t *word, uint64_t tag)
