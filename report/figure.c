@@ -58,7 +58,7 @@ static void draw_legend(FILE *out, double top, const struct group *group)
             const struct tally *const tally = &analysis->summary->widths[bits];
 
             clean = clean || (is_evidence(tally) && tally_failures(tally) == 0);
-            unwrapped = unwrapped || tally_never_wrapped(tally);
+            unwrapped = unwrapped || (tally_never_wrapped(tally) && bits <= group->widest);
         }
     }
     legend.at.y += 8;

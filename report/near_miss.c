@@ -10,6 +10,9 @@
 /* Enough to know the share to within about a third. */
 enum { CALIBRATION_FAILURES = 30 };
 
+/* A helper of a k-CAS hands its tag on in a DCSS, and whoever helps that may stall as well. */
+enum { CARRIERS = 2 };
+
 static uint64_t sum_from(const uint64_t counts[MAX_BITS], uint32_t first)
 {
     uint64_t sum = 0;
@@ -207,7 +210,7 @@ double census_sequence_rate(const struct census *census)
 
 uint32_t width_outlasting(const struct census *census, double seconds)
 {
-    const double distance = census_sequence_rate(census) * seconds;
+    const double distance = census_sequence_rate(census) * CARRIERS * seconds;
 
     return distance < 1 << MIN_BITS ? MIN_BITS : (uint32_t)ilogb(distance) + 1;
 }

@@ -45,7 +45,7 @@ uint32_t least_width(const struct census *census, double (*rate)(const struct ce
 
 /* How fast the busiest sequence number grew, per second. */
 double census_sequence_rate(const struct census *census);
-/* The least width that no owner can wrap in this time. It may be above MAX_BITS. */
+/* The least width that no owner can wrap in two stalls of this length. It may be above MAX_BITS. */
 uint32_t width_outlasting(const struct census *census, double seconds);
 
 #endif

@@ -167,7 +167,7 @@ static void say_worst_stall(struct page *page, const struct analysis *analysis, 
              width_outlasting(census, seconds));
     page_say(page, TONE_PLAIN,
              "The busiest counter grew by %s a second, and at that rate no owner wraps that width "
-             "during the stall. All the delays that one tag meets count as one stall.%s",
+             "in twice that time. A tag can pass through two threads, and each may stall.%s",
              human_number(census_sequence_rate(census)).text,
              analysis->summary->experiment.schedule == SCHEDULE_NATIVE
                  ? ""

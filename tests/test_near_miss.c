@@ -165,8 +165,8 @@ static void a_stall_needs_more_than_the_owner_can_count(void **state)
 
     (void)state;
     census.highest_sequence = 1 << 20; /* in a tenth of a second */
-    assert_int_equal(width_outlasting(&census, 0.099), 20);
-    assert_int_equal(width_outlasting(&census, 0.101), 21);
+    assert_int_equal(width_outlasting(&census, 0.049), 20);
+    assert_int_equal(width_outlasting(&census, 0.051), 21);
     assert_int_equal(width_outlasting(&census, 1e-9), MIN_BITS);
 }
 
