@@ -74,10 +74,16 @@ AC_CHECK_DECL([SQLITE_DBCONFIG_TRUSTED_SCHEMA], [],
 dnl Only `make check` needs these.
 MISSING_FOR_TESTS=
 AC_CHECK_LIB([cmocka], [_cmocka_run_group_tests], [:], [MISSING_FOR_TESTS=" libcmocka-dev"])
-m4_foreach_w([tool], [bats jq sqlite3 pkg-config],
-    [AC_PATH_PROG(AS_TR_CPP(tool), tool)
-     AS_IF([test -z "$AS_TR_CPP(tool)"], [MISSING_FOR_TESTS="$MISSING_FOR_TESTS tool"])
-])
+dnl NEED_TOOL(variable, program, Debian package)
+AC_DEFUN([NEED_TOOL],
+    [AC_PATH_PROG([$1], [$2])
+     AS_IF([test -z "$$1"], [MISSING_FOR_TESTS="$MISSING_FOR_TESTS $3"])])
+NEED_TOOL([BATS], [bats], [bats])
+NEED_TOOL([JQ], [jq], [jq])
+NEED_TOOL([PGREP], [pgrep], [procps])
+NEED_TOOL([PKG_CONFIG], [pkg-config], [pkgconf])
+NEED_TOOL([SQLITE3], [sqlite3], [sqlite3])
+NEED_TOOL([XMLLINT], [xmllint], [libxml2-utils])
 AC_SUBST([MISSING_FOR_TESTS])
 AM_CONDITIONAL([CAN_TEST], [test -z "$MISSING_FOR_TESTS"])
 
