@@ -96,7 +96,7 @@ stored() {
     reusectl report --output plot.svg
     xmllint --noout plot.svg
     contains "$(<plot.svg)" ">threads<"
-    contains "$(<plot.svg)" "KiB<"
+    contains "$(<plot.svg)" "bytes (log scale)"
     reusectl report --output page.html
     [[ $(<page.html) =~ "<svg".*"kcas, k = 2, size 64".*"<table" ]]
 }
