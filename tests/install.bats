@@ -111,3 +111,17 @@ END
         sed -n '/^```sh$/,/^```$/{s/ [|<>#&\\].*//; /\$/d; /^reusectl /p}')
     ((count >= 10))
 }
+
+@test "every link in the installed manual leads to a page and a heading that exist" {
+    local page target heading count=0
+    while IFS=: read -r page target; do
+        IFS='#' read -r target heading <<<"${target#](}"
+        target=${page%/*}/${target:-${page##*/}}
+        echo "$page: $target $heading"
+        [[ -e $target ]]
+        [[ -z $heading ]] || sed -n 's/[^#[:alnum:] _-]//g; s/^#\+ //p' "$target" | tr 'A-Z ' 'a-z-' |
+            grep -x -- "$heading"
+        count=$((count + 1))
+    done < <(grep -rEo --include='*.md' '\]\([^):]+\)' "$PREFIX/share/doc/reusectl" | tr -d ')')
+    ((count >= 10))
+}
