@@ -26,10 +26,10 @@ reusectl_LDFLAGS = '-Wl,--export-dynamic-symbol=reusectl_*'
 reusectl_LDFLAGS += -Wl,-z,now
 
 manualdir = $(docdir)/docs
-dist_doc_DATA = README.md
+dist_doc_DATA = LICENSE README.md
 dist_manual_DATA =
 pkginclude_HEADERS =
-EXTRA_DIST = LICENSE .clang-format .clang-tidy quickstart tests/common.bash tests/tally
+EXTRA_DIST = .clang-format .clang-tidy quickstart tests/common.bash tests/tally
 EXTRA_PROGRAMS =
 BUILT_SOURCES =
 CLEANFILES =
