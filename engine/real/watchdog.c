@@ -13,8 +13,8 @@
 #define TICK (10 * MILLISECOND)
 #define LOOK_PERIOD (100 * MILLISECOND)
 #define LONGEST_GAP (250 * MILLISECOND)    /* a longer one was a suspension, not running time */
-#define CREW_PATIENCE (100 * MILLISECOND)  /* CPU time, shared among those that have not stopped */
-#define HAND_PATIENCE (3 * MILLISECOND)    /* but at least this for each */
+#define CREW_PATIENCE (200 * MILLISECOND)  /* CPU time, shared among those that have not stopped */
+#define HAND_PATIENCE (4 * MILLISECOND)    /* but at least this for each */
 #define GUEST_PATIENCE (250 * MILLISECOND) /* and this, where we do not know how long it needs */
 #define SLEEP_PATIENCE (250 * MILLISECOND)
 #define GIBIBYTE (UINT64_C(1) << 30)
