@@ -44,7 +44,8 @@ static bool plan(struct expedition *self, const struct arguments *arguments,
         .skip_ahead = flag_given(arguments, &skip_ahead_flag),
     };
     if (!target->subject.can_simulate)
-        return problem_set(problem, EX_USAGE, "%s needs real threads, and a hunt simulates them",
+        return problem_set(problem, EX_USAGE,
+                           "this flavour of %s needs real threads, and a hunt simulates them",
                            target->subject.name);
     if (hunt->skip_ahead && !(target->subject.can_skip_ahead && target->subject.has_width))
         return problem_set(problem, EX_USAGE,

@@ -73,8 +73,10 @@ static void draw_experiment(const struct hunt *hunt, uint64_t *random,
 
 static uint64_t lap_limit(const struct hunt *hunt, uint32_t bits)
 {
-    return SHORT_LAP +
-           (uint64_t)fmin(ldexp(LAP_ALLOWANCE * hunt->operations_per_sequence, (int)bits), 0x1p62);
+    /* The survey saw the busiest counter. Another may be used only once in an operation. */
+    const double operations = fmax(hunt->operations_per_sequence, 1.0 / hunt->subject->step);
+
+    return SHORT_LAP + (uint64_t)fmin(ldexp(LAP_ALLOWANCE * operations, (int)bits), 0x1p62);
 }
 
 void hunt_survey(struct hunt *hunt)

@@ -29,6 +29,12 @@ tells() {
     [[ ! -e $REUSECTL_DB ]]
 }
 
+@test "a long operation is broken too, whose counters go at different rates" {
+    skip_if_sanitized
+    found --workload kcas -k 16 --bits 8
+    tells false_match verdict
+}
+
 @test "--skip-ahead reaches 48 bits, and is labelled wherever it was used" {
     found --workload kcas --bits 48 --skip-ahead
     jq -e '.skip_ahead and .reuses == 140737488355328' found.json
@@ -78,6 +84,16 @@ tells() {
         run -1 reusectl replay - --output again.json <"$FIXTURE"
         cmp found.json again.json
     done
+}
+
+@test "the manual's walk is of a real witness" {
+    local witness=$SOURCE_DIR/tests/witnesses/v1-bst.witness line count=0
+    LC_ALL=C.UTF-8 run -1 reusectl replay "$witness"
+    while IFS= read -r line; do
+        contains "$output$(<"$witness")" "$line"
+        count=$((count + 1))
+    done < <(sed -n '/^```text/,/^```$/{/^```/!p}' "$SOURCE_DIR/docs/hunting.md")
+    ((count > 20))
 }
 
 @test "the timeline needs no network" {

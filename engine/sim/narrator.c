@@ -54,10 +54,20 @@ bool narrator_follows(const struct actor *actor)
     return find_followed(actor->operation) != NULL;
 }
 
+/* A field's load and its CAS both check the tag, and to the reader that is one check. */
+static bool supersedes(const struct story_event *event, const struct story_event *last)
+{
+    return event->kind == STORY_FALSE_MATCH && last->kind == STORY_FALSE_MATCH &&
+           event->rank < last->rank && event->operation == last->operation &&
+           strcmp(event->site, last->site) == 0;
+}
+
 static void append(const struct story_event *event)
 {
     struct sim_log *const log = &child_outbox->log;
 
+    if (log->event_count > 0 && supersedes(event, &log->events[log->event_count - 1]))
+        log->event_count--;
     if (log->event_count < LOG_MAX_EVENTS)
         log->events[log->event_count++] = *event;
 }

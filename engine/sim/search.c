@@ -161,7 +161,9 @@ static const struct actor *hold_someone(uint64_t *random)
         play_at_random(1 + reusectl_below(random, 2), random);
 
         const struct move move = {MOVE_RUN, anyone(random), .count = 2};
-        const struct triggers triggers = {.holds = (uint32_t)draw_widely(random, 0, 3)};
+        /* In a long operation, the checks that guard a write come late. */
+        const uint32_t latest_log = operation_steps() < 2 * TYPICAL_STEPS ? 3 : 6;
+        const struct triggers triggers = {.holds = (uint32_t)draw_widely(random, 0, latest_log)};
 
         if (play_until(move, triggers, random) == STOP_HOLDING)
             return &stage.actors[move.thread];
