@@ -173,8 +173,10 @@ static void take(const struct actor *actor, const struct reusectl_site *site,
     struct pedigree pedigree = load(where, tag);
 
     /* A tag that a counter held from the start is its use number 0; we count from 1. */
-    if (pedigree.generation == 0 && counters[reusectl_tag_counter(tag)].generation == 0)
+    if (pedigree.generation == 0 && counters[reusectl_tag_counter(tag)].generation == 0) {
         pedigree.generation = ++counters[reusectl_tag_counter(tag)].generation;
+        store(where, pedigree, false);
+    }
     /* With no site it comes out of a descriptor, which only passes it on. */
     if (site)
         pedigree.origin = where;
