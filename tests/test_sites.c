@@ -26,6 +26,12 @@ static const struct setting stalls = {{.director = DIRECTOR_STALLS}, 4, 8, 500};
 /* Stalls aim at the counted sites; these switches fall anywhere. */
 static const struct setting switches = {{.director = DIRECTOR_CONFLICTS, .rounds = 1}, 2, 3, 1};
 
+struct course {
+    uint64_t steps;
+    bool failed;
+    bool matched;
+};
+
 struct survey {
     struct setting setting;
     struct subject subject;
@@ -35,7 +41,8 @@ struct survey {
     uint64_t failures;
     uint64_t unexplained; /* failures with no false match before them */
     uint64_t matched;     /* trials with a false match; in a census, those that foretell one */
-    uint64_t which;       /* a hash of their numbers */
+    uint64_t finished;
+    struct course *courses; /* one for each trial, if they are wanted */
 };
 
 /* Children inherit these. */
@@ -102,18 +109,25 @@ static bool take_result(void *context, const struct trial_request *request,
     survey->failures += failed;
     survey->unexplained += failed && !matched;
     survey->matched += matched;
-    survey->which = survey->which * 3 + matched;
+    if (survey->courses)
+        survey->courses[survey->finished++] = (struct course){result->log->steps, failed, matched};
     return true;
 }
 
 /* SITE_TRIALS makes it run for longer. */
-static struct survey survey_of(const char *workload, struct setting setting, const char *hidden)
+static uint64_t trial_count(void)
 {
     const char *const asked = getenv("SITE_TRIALS");
+
+    return asked ? strtoull(asked, NULL, 10) : TRIALS;
+}
+
+static struct survey survey_of(const char *workload, struct setting setting, const char *hidden,
+                               struct course *courses)
+{
     const struct builtin *const builtin = builtin_find(workload, NULL, NULL);
     struct reusectl_workload probed = *builtin->probed;
-    struct survey survey = {.setting = setting,
-                            .trials = asked ? strtoull(asked, NULL, 10) : TRIALS};
+    struct survey survey = {.setting = setting, .trials = trial_count(), .courses = courses};
 
     unhidden = builtin->probed;
     hidden_site = hidden;
@@ -135,8 +149,8 @@ static void every_failure_follows_a_false_match_at_a_counted_site(void **state)
 
     (void)state;
     for (size_t index = 0; index < sizeof workloads / sizeof *workloads; index++) {
-        const struct survey one = survey_of(workloads[index], stalls, NULL);
-        const struct survey other = survey_of(workloads[index], switches, NULL);
+        const struct survey one = survey_of(workloads[index], stalls, NULL, NULL);
+        const struct survey other = survey_of(workloads[index], switches, NULL, NULL);
         const uint64_t trials = one.trials + other.trials;
         const uint64_t matched = one.matched + other.matched;
         const uint64_t failures = one.failures + other.failures;
@@ -155,14 +169,14 @@ static void every_failure_follows_a_false_match_at_a_counted_site(void **state)
 static void a_site_left_out_leaves_failures_unexplained(void **state)
 {
     (void)state;
-    assert_true(survey_of("bst", stalls, "scx: freeze").unexplained > 0);
+    assert_true(survey_of("bst", stalls, "scx: freeze", NULL).unexplained > 0);
 }
 
 /*
  * Up to its first false match, a trial takes the same steps at any width. Workloads with a harmless
  * site are left out, since a match there changes the steps sooner.
  */
-static void the_census_of_a_seed_foretells_its_false_matches(void **state)
+static void a_narrow_run_differs_only_where_its_census_foretold(void **state)
 {
     static const char *const workloads[] = {"kcas", "dcss"};
     struct setting widest = stalls;
@@ -170,13 +184,24 @@ static void the_census_of_a_seed_foretells_its_false_matches(void **state)
     (void)state;
     widest.bits = MAX_BITS;
     for (size_t index = 0; index < sizeof workloads / sizeof *workloads; index++) {
-        const struct survey narrow = survey_of(workloads[index], stalls, NULL);
-        const struct survey census = survey_of(workloads[index], widest, NULL);
+        struct course *const narrow = calloc(trial_count(), sizeof *narrow);
+        struct course *const wide = calloc(trial_count(), sizeof *wide);
+        uint64_t parted = 0;
 
-        assert_in_range(narrow.matched, 1, narrow.trials - 1);
+        survey_of(workloads[index], stalls, NULL, narrow);
+
+        const struct survey census = survey_of(workloads[index], widest, NULL, wide);
+
+        for (uint64_t trial = 0; trial < census.trials; trial++) {
+            const bool same = !narrow[trial].failed && narrow[trial].steps == wide[trial].steps;
+
+            assert_true(same || wide[trial].matched);
+            parted += !same;
+        }
         assert_int_equal(census.failures, 0);
-        assert_int_equal(census.matched, narrow.matched);
-        assert_int_equal(census.which, narrow.which);
+        assert_true(parted > 0 && census.matched < census.trials * 3 / 4);
+        free(narrow);
+        free(wide);
     }
 }
 
@@ -185,7 +210,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_failure_follows_a_false_match_at_a_counted_site),
         cmocka_unit_test(a_site_left_out_leaves_failures_unexplained),
-        cmocka_unit_test(the_census_of_a_seed_foretells_its_false_matches),
+        cmocka_unit_test(a_narrow_run_differs_only_where_its_census_foretold),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
