@@ -1,7 +1,4 @@
-/*
- * A Treiber stack whose head packs a sequence number above a node's number, against the ABA
- * problem. A pop that sleeps while the sequence number wraps installs a stale `next`.
- */
+/* A Treiber stack with a tagged head. A pop that sleeps through a wrap installs a stale `next`. */
 #include <reusectl/workload.h>
 
 #include <stdio.h>
@@ -92,7 +89,6 @@ static void check(void *state, uint64_t checksum)
 {
     const struct stack *const stack = state;
     uint16_t *const places = reusectl_reserve((stack->nodes + 1) * sizeof *places);
-
     (void)checksum;
     for (uint16_t node = stack->head & NODE_MASK; node && !places[node]++;)
         node = stack->next[node];
@@ -104,13 +100,26 @@ static void check(void *state, uint64_t checksum)
     }
 }
 
+static bool skip_ahead(void *state, uint64_t tag)
+{
+    struct stack *const stack = state;
+    stack->head = tag | (stack->head & NODE_MASK);
+    return true;
+}
+
 static bool name_place(const void *state, const void *where, char *text, size_t size)
 {
     return where == state && snprintf(text, size, "head") > 0;
 }
 
-REUSECTL_WORKLOAD(stack) = {
-    REUSECTL_HEADER,         .name = "stack",    .summary = "a Treiber stack with a tagged head",
-    .revision = 1,           .step = 1,          .max_size = 64000,
-    .setup = setup,          .operate = operate, .check = check,
-    .name_place = name_place};
+REUSECTL_WORKLOAD(stack) = {REUSECTL_HEADER,
+                            .name = "stack",
+                            .summary = "a Treiber stack with a tagged head",
+                            .revision = 1,
+                            .step = 1,
+                            .max_size = 64000,
+                            .setup = setup,
+                            .operate = operate,
+                            .skip_ahead = skip_ahead,
+                            .check = check,
+                            .name_place = name_place};

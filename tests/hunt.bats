@@ -36,6 +36,8 @@ tells() {
 }
 
 @test "--skip-ahead reaches 48 bits, and is labelled wherever it was used" {
+    found --workload stack --bits 32 --skip-ahead
+    jq -e '.skip_ahead and .reuses == 4294967296' found.json
     found --workload kcas --bits 48 --skip-ahead
     jq -e '.skip_ahead and .reuses == 140737488355328' found.json
     tells skip false_match
