@@ -112,14 +112,8 @@ static bool name_place(const void *state, const void *where, char *text, size_t 
     return where == state && snprintf(text, size, "head") > 0;
 }
 
-REUSECTL_WORKLOAD(stack) = {REUSECTL_HEADER,
-                            .name = "stack",
-                            .summary = "a Treiber stack with a tagged head",
-                            .revision = 1,
-                            .step = 1,
-                            .max_size = 64000,
-                            .setup = setup,
-                            .operate = operate,
-                            .skip_ahead = skip_ahead,
-                            .check = check,
-                            .name_place = name_place};
+REUSECTL_WORKLOAD(stack) = {
+    REUSECTL_HEADER,    .name = "stack", .summary = "a Treiber stack with a tagged head",
+    .revision = 1,      .step = 1,       .name_place = name_place,
+    .max_size = 64000,  .setup = setup,  .skip_ahead = skip_ahead,
+    .operate = operate, .check = check};
