@@ -2,6 +2,7 @@
 
 #include "engine/interrupt.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum { BATCH = 8, MOST_SWEEPS = 4, CUTS_OF_START = 36, SHORT_SCRIPT = 32 };
@@ -194,26 +195,23 @@ static bool go_on(void *context)
 }
 
 /* Tries one kind of edit at every position. Returns whether any stayed. */
-static bool pass(struct witness *witness, const struct shrinking *shrinking, edit *change,
-                 uint32_t amount)
+static bool pass(struct witness *witness, struct batch *batch, edit *change, uint32_t amount)
 {
-    static struct batch batch;
     bool shrunk = false;
 
-    batch.shrinking = shrinking;
     for (uint32_t position = 0;
-         position < positions_of(witness, change) && has_patience(shrinking);) {
-        batch.count = batch.asked = batch.judged = 0;
-        batch.won = false;
-        for (; position < positions_of(witness, change) && batch.count < BATCH; position++) {
-            witness_copy(&batch.candidates[batch.count], witness);
-            batch.positions[batch.count] = position;
-            batch.count += change(&batch.candidates[batch.count], position, amount);
+         position < positions_of(witness, change) && has_patience(batch->shrinking);) {
+        batch->count = batch->asked = batch->judged = 0;
+        batch->won = false;
+        for (; position < positions_of(witness, change) && batch->count < BATCH; position++) {
+            witness_copy(&batch->candidates[batch->count], witness);
+            batch->positions[batch->count] = position;
+            batch->count += change(&batch->candidates[batch->count], position, amount);
         }
-        engine_run(&(struct trial_source){&batch, next_candidate, judge_candidate, go_on});
-        if (batch.won) {
-            witness_copy(witness, &batch.candidates[batch.judged - 1]);
-            position = batch.positions[batch.judged - 1];
+        engine_run(&(struct trial_source){batch, next_candidate, judge_candidate, go_on});
+        if (batch->won) {
+            witness_copy(witness, &batch->candidates[batch->judged - 1]);
+            position = batch->positions[batch->judged - 1];
             shrunk = true;
         }
     }
@@ -221,13 +219,13 @@ static bool pass(struct witness *witness, const struct shrinking *shrinking, edi
 }
 
 /* Most of a search's script did nothing, so large pieces go first. */
-static bool drop_pieces(struct witness *witness, const struct shrinking *shrinking)
+static bool drop_pieces(struct witness *witness, struct batch *batch)
 {
     bool shrunk = false;
 
     for (uint32_t piece = SCRIPT_MAX_MOVES / 2; piece > 0; piece /= 2) {
         if (piece <= witness->script.length)
-            shrunk |= pass(witness, shrinking, drop_moves, piece);
+            shrunk |= pass(witness, batch, drop_moves, piece);
     }
     return shrunk;
 }
@@ -236,20 +234,26 @@ void shrink(struct witness *witness, const struct shrinking *shrinking)
 {
     const uint64_t least = shrinking->subject->min_size;
     const uint32_t k = witness->experiment.k;
+    struct batch *const batch = malloc(sizeof *batch);
     bool shrunk = true;
 
+    /* The witness is right as it is, only longer. */
+    if (!batch)
+        return;
+    batch->shrinking = shrinking;
     for (uint32_t amount = SCRIPT_MAX_MOVES / 2; amount >= SHORT_SCRIPT; amount /= 2)
-        pass(witness, shrinking, cut_end, amount);
-    pass(witness, shrinking, cut_start, 0);
+        pass(witness, batch, cut_end, amount);
+    pass(witness, batch, cut_start, 0);
     for (uint32_t sweep = 0; shrunk && sweep < MOST_SWEEPS; sweep++) {
-        shrunk = drop_pieces(witness, shrinking);
-        shrunk |= pass(witness, shrinking, drop_thread, !shrinking->keep_threads);
+        shrunk = drop_pieces(witness, batch);
+        shrunk |= pass(witness, batch, drop_thread, !shrinking->keep_threads);
         for (uint32_t operations = 1; operations <= 3; operations++)
-            shrunk |= pass(witness, shrinking, cut_lap, operations);
-        shrunk |= pass(witness, shrinking, join_moves, 1);
-        shrunk |= pass(witness, shrinking, finish_move, 0);
-        shrunk |= pass(witness, shrinking, halve_operations, 0);
+            shrunk |= pass(witness, batch, cut_lap, operations);
+        shrunk |= pass(witness, batch, join_moves, 1);
+        shrunk |= pass(witness, batch, finish_move, 0);
+        shrunk |= pass(witness, batch, halve_operations, 0);
         if (!shrinking->keep_size)
-            shrunk |= pass(witness, shrinking, lower_size, k > least ? k : (uint32_t)least);
+            shrunk |= pass(witness, batch, lower_size, k > least ? k : (uint32_t)least);
     }
+    free(batch);
 }

@@ -35,7 +35,7 @@ static inline void witness_copy(struct witness *to, const struct witness *from)
 /* False if there was no memory. Errors of the stream are the caller's to find. */
 bool witness_write(FILE *out, const struct witness *witness);
 
-/* Any bytes may come in. `name` is for messages, and the status is always EX_DATAERR. */
+/* Any bytes may come in. `name` is for messages, and bad ones get EX_DATAERR. */
 bool witness_parse(struct witness *witness, const char *bytes, size_t size, const char *name,
                    struct problem *problem);
 bool witness_load(struct witness *witness, const char *path, struct problem *problem);

@@ -256,32 +256,52 @@ static bool parse_tidied(struct witness *witness, const char *text, const char *
 bool witness_parse(struct witness *witness, const char *bytes, size_t size, const char *name,
                    struct problem *problem)
 {
-    static char text[WITNESS_MAX_BYTES + 2];
-
     memset(witness, 0, offsetof(struct witness, script.moves));
     if (size > WITNESS_MAX_BYTES)
         return problem_set(problem, EX_DATAERR, "%s is not a witness: it is larger than %d MiB",
                            name, WITNESS_MAX_BYTES >> 20);
+
+    char *const text = malloc(size + 2);
+
+    if (!text)
+        return problem_set(problem, EX_OSERR, "no memory to be had for reading %s", name);
     tidy(text, bytes, size);
-    return parse_tidied(witness, text, name, problem);
+
+    const bool parsed = parse_tidied(witness, text, name, problem);
+
+    free(text);
+    return parsed;
+}
+
+static bool read_stream(struct witness *witness, FILE *file, const char *name,
+                        struct problem *problem)
+{
+    char *const bytes = malloc(WITNESS_MAX_BYTES + 1);
+
+    if (!bytes)
+        return problem_set(problem, EX_OSERR, "no memory to be had for reading %s", name);
+
+    const size_t size = fread(bytes, 1, WITNESS_MAX_BYTES + 1, file);
+    const bool parsed = ferror(file) ? problem_set(problem, errno == EISDIR ? EX_NOINPUT : EX_IOERR,
+                                                   "cannot read %s: %s", name, strerror(errno))
+                                     : witness_parse(witness, bytes, size, name, problem);
+
+    free(bytes);
+    return parsed;
 }
 
 bool witness_load(struct witness *witness, const char *path, struct problem *problem)
 {
-    static char bytes[WITNESS_MAX_BYTES + 1];
-    const bool piped = strcmp(path, "-") == 0;
-    FILE *const file = piped ? stdin : fopen(path, "re");
+    if (strcmp(path, "-") == 0)
+        return read_stream(witness, stdin, "standard input", problem);
+
+    FILE *const file = fopen(path, "re");
 
     if (!file)
         return problem_set(problem, EX_NOINPUT, "cannot open %s: %s", path, strerror(errno));
 
-    const size_t size = fread(bytes, 1, sizeof bytes, file);
-    const int error = ferror(file) ? errno : 0;
+    const bool parsed = read_stream(witness, file, path, problem);
 
-    if (!piped)
-        fclose(file);
-    if (error != 0)
-        return problem_set(problem, error == EISDIR ? EX_NOINPUT : EX_IOERR, "cannot read %s: %s",
-                           path, strerror(error));
-    return witness_parse(witness, bytes, size, piped ? "standard input" : path, problem);
+    fclose(file);
+    return parsed;
 }

@@ -94,7 +94,7 @@ tells() {
     while IFS= read -r line; do
         contains "$output$(<"$witness")" "$line"
         count=$((count + 1))
-    done < <(sed -n '/^```text/,/^```$/{/^```/!p}' "$SOURCE_DIR/docs/hunting.md")
+    done < <(awk '/^\140\140/ { inside = /text/; next } inside' "$SOURCE_DIR/docs/hunting.md")
     ((count > 20))
 }
 
