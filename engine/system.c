@@ -79,11 +79,6 @@ uint64_t resident_bytes(void)
     return second ? strtoull(second, NULL, 10) * (uint64_t)sysconf(_SC_PAGESIZE) : 0;
 }
 
-static uint64_t lesser(uint64_t one, uint64_t other)
-{
-    return one < other ? one : other;
-}
-
 /* The tightest memory.max from our control group up. */
 static uint64_t control_group_limit(void)
 {

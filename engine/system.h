@@ -12,6 +12,11 @@
 #define MILLISECOND UINT64_C(1000000)
 #define SECOND UINT64_C(1000000000)
 
+static inline uint64_t lesser(uint64_t one, uint64_t other)
+{
+    return one < other ? one : other;
+}
+
 /* 0 if the clock is gone. */
 uint64_t clock_ns(clockid_t clock);
 struct timespec timespec_of(uint64_t ns);

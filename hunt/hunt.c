@@ -42,11 +42,6 @@ struct search {
     } runs[UNDER_WAY];
 };
 
-static uint64_t lesser(uint64_t one, uint64_t other)
-{
-    return one < other ? one : other;
-}
-
 /* Failures need the same few words to be hit again and again, so small is best. */
 static void draw_experiment(const struct hunt *hunt, uint64_t *random,
                             struct experiment *experiment)

@@ -56,7 +56,7 @@ static void *grow_heap(extent_hooks_t *hooks, void *wanted, size_t size, size_t 
 
 void memory_make_huge_heaps(uint32_t threads)
 {
-    const uint32_t count = threads < allowed_cpu_count() ? threads : allowed_cpu_count();
+    const uint64_t count = lesser(threads, allowed_cpu_count());
     extent_hooks_t *hooks;
     size_t hooks_size = sizeof(extent_hooks_t *);
     size_t heap_size = sizeof *heaps;

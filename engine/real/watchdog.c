@@ -29,11 +29,6 @@ struct watch {
 
 static struct watch watches[MAX_THREADS];
 
-static uint64_t lesser(uint64_t one, uint64_t other)
-{
-    return one < other ? one : other;
-}
-
 /* How much more memory the process may take before we stop and look. */
 static uint64_t growth_allowed(void)
 {

@@ -10,13 +10,6 @@ void direct_script(const struct script *script);
 /* Makes up a script as it goes, and leaves it in the log. */
 void direct_search(const struct sim_plan *plan, uint64_t *random);
 
-/* What may end a run early, as in a leash. */
-struct triggers {
-    uint32_t holds;
-    uint32_t misses;
-    uint32_t matches;
-};
-
 enum stop play_move(const struct move *move, struct triggers triggers);
 
 #endif

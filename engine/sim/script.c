@@ -38,9 +38,7 @@ enum stop play_move(const struct move *move, struct triggers triggers)
 
     if (move->kind == MOVE_RUN) {
         leash.steps = move->steps < stage.patience ? move->steps : stage.patience;
-        leash.holds = triggers.holds;
-        leash.misses = triggers.misses;
-        leash.matches = triggers.matches;
+        leash.triggers = triggers;
         stop = stage_advance(actor, &leash);
     } else if (move->kind == MOVE_LAP && may_advance_counter(actor, holder)) {
         leash.lapping = true;

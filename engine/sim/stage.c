@@ -118,7 +118,8 @@ static void note_issue(struct actor *actor, uint64_t tag)
 static void reach_probe(struct actor *actor, const struct reusectl_site *site, bool holding,
                         uint64_t tag)
 {
-    if (holding && is_worth_holding(site, tag, actor->worker.index) && is_last(&turn.leash.holds))
+    if (holding && is_worth_holding(site, tag, actor->worker.index) &&
+        is_last(&turn.leash.triggers.holds))
         turn.stop = STOP_HOLDING;
     else if (reusectl_probes.countdown >= 0)
         return;
@@ -145,9 +146,9 @@ static void listen(enum reusectl_event event, const struct reusectl_site *site,
     }
     if (event == REUSECTL_EVENT_ISSUE && turn.leash.lapping)
         note_issue(actor, first);
-    if ((event == REUSECTL_EVENT_MISS && is_last(&turn.leash.misses)) ||
+    if ((event == REUSECTL_EVENT_MISS && is_last(&turn.leash.triggers.misses)) ||
         (event == REUSECTL_EVENT_MATCH && is_worth_holding(site, first, actor->worker.index) &&
-         is_last(&turn.leash.matches)))
+         is_last(&turn.leash.triggers.matches)))
         stop_at_next_probe(actor, STOP_IN_CONFLICT);
     if (stage.tracing)
         trace_event(actor, event, site, where, first, second);
@@ -166,10 +167,11 @@ enum stop stage_advance(struct actor *actor, const struct leash *leash)
     turn.stop = STOP_AS_TOLD;
     turn.key = 0;
     allow_steps();
-    reusectl_probes.wanted =
-        (reusectl_probes.wanted & ~passing_events) | standing_events |
-        (leash->holds ? REUSECTL_EVENT_HOLD : 0) | (leash->misses ? REUSECTL_EVENT_MISS : 0) |
-        (leash->matches ? REUSECTL_EVENT_MATCH : 0) | (leash->lapping ? REUSECTL_EVENT_ISSUE : 0);
+    reusectl_probes.wanted = (reusectl_probes.wanted & ~passing_events) | standing_events |
+                             (leash->triggers.holds ? REUSECTL_EVENT_HOLD : 0) |
+                             (leash->triggers.misses ? REUSECTL_EVENT_MISS : 0) |
+                             (leash->triggers.matches ? REUSECTL_EVENT_MATCH : 0) |
+                             (leash->lapping ? REUSECTL_EVENT_ISSUE : 0);
     reusectl_probes.last = actor->site;
     child_worker = (int32_t)actor->worker.index;
     stage.current = actor;

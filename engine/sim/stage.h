@@ -22,14 +22,19 @@ struct actor {
     uint64_t tag;
 };
 
+/* What ends an advance early. Each counts down, and 0 is never. */
+struct triggers {
+    uint32_t holds;   /* stop at this many checks of a tag that is worth holding */
+    uint32_t misses;  /* stop after this many writes that failed */
+    uint32_t matches; /* stop after this many checks of others' tags that passed */
+};
+
 /* How far an actor may go. */
 struct leash {
     uint64_t operations; /* to finish first */
     uint64_t steps;      /* then at most so many probe points, and no further than one operation */
-    uint32_t holds;      /* unless 0: stop at this many checks of a tag that is worth holding */
-    uint32_t misses;     /* unless 0: stop after this many writes that failed */
-    uint32_t matches;    /* unless 0: stop after this many checks of others' tags that passed */
-    bool seeded;         /* each operation's choices come from `seed`, not from the worker's past */
+    struct triggers triggers;
+    bool seeded; /* each operation's choices come from `seed`, not from the worker's past */
     uint32_t seed;
     bool lapping; /* stop once it has issued `awaited` */
     uint64_t awaited;

@@ -68,8 +68,9 @@ static bool take_sleepers_turn(struct actor *actor, uint64_t *random)
     const uint64_t end = stage.steps + draw_widely(random, 0, LONGEST_TURN_LOG + 1);
 
     while (stage.steps < end) {
-        if (stage_advance(actor, &(struct leash){.steps = end - stage.steps, .holds = 1}) !=
-            STOP_HOLDING)
+        const struct leash leash = {.steps = end - stage.steps, .triggers.holds = 1};
+
+        if (stage_advance(actor, &leash) != STOP_HOLDING)
             break;
         if (stall_is_due(&has_swapped, actor->swapping, actor->tag, random))
             return true;
