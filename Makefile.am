@@ -1,12 +1,11 @@
-# One non-recursive build. Each part adds its files to these lists in its own local.mk:
+# One non-recursive build. Each folder has a local.mk, which adds that folder's files to these lists:
 #
-#   libcore_a_SOURCES += db/open.c db/open.h     everything that unit tests may link
-#   reusectl_SOURCES += cli/merge.c              the command line
-#   UNIT_TESTS += tests/test_fit                 cmocka, from tests/test_fit.c
-#   BATS_TESTS += tests/merge.bats               starts with `load common`
-#   THREAD_TESTS += tests/merge.bats             those of both kinds that start threads
-#   SIM_TESTS += tests/test_sim                  unit tests that run on aarch64 too, emulated
-#   dist_manual_DATA += docs/soak.md
+#   libcore_a_SOURCES    everything that unit tests may link
+#   reusectl_SOURCES     the command line
+#   UNIT_TESTS           cmocka programs, each from the source of the same name
+#   BATS_TESTS           tests of the command line
+#   THREAD_TESTS         those of both kinds that start threads, for the thread sanitizer
+#   SIM_TESTS            unit tests that run on aarch64 too, emulated
 
 AM_CPPFLAGS = -include config.h -I$(top_srcdir) -I$(top_srcdir)/include
 AM_CFLAGS = -std=c11 -pthread $(WARNING_CFLAGS) $(SANITIZER_CFLAGS)
@@ -29,7 +28,7 @@ manualdir = $(docdir)/docs
 dist_doc_DATA = LICENSE README.md
 dist_manual_DATA =
 pkginclude_HEADERS =
-EXTRA_DIST = .clang-format .clang-tidy quickstart tests/common.bash tests/tally
+EXTRA_DIST = .clang-format .clang-tidy quickstart
 EXTRA_PROGRAMS =
 BUILT_SOURCES =
 CLEANFILES =
@@ -57,13 +56,21 @@ AM_BATS_LOG_FLAGS = --tap --print-output-on-failure
 AM_TESTS_ENVIRONMENT = export BUILD_DIR='$(abs_top_builddir)' CC='$(CC)' \
 	SANITIZER_CFLAGS='$(SANITIZER_CFLAGS)';
 
-include engine/local.mk
-include hunt/local.mk
-include db/local.mk
-include report/local.mk
 include bench/local.mk
 include cli/local.mk
-include library.mk
+include contrib/local.mk
+include db/local.mk
+include docs/local.mk
+include engine/local.mk
+include examples/local.mk
+include hunt/local.mk
+include include/local.mk
+include record/local.mk
+include report/local.mk
+include stats/local.mk
+include sweep/local.mk
+include tests/local.mk
+include workloads/local.mk
 include install.mk
 
 # Compiles everything, and runs nothing.
@@ -79,11 +86,10 @@ check-threads:
 # Needs gcc-aarch64-linux-gnu, libc6-dev-arm64-cross and qemu-user, and a build outside the sources.
 ARM64_ROOT = $(abs_builddir)/aarch64/root
 ARM64_LIBS = $(ARM64_ROOT)/usr/lib/aarch64-linux-gnu
-EXTRA_DIST += tests/arm64-sysroot
 
 aarch64/Makefile:
 	$(MKDIR_P) aarch64
-	test -d '$(ARM64_ROOT)' || $(srcdir)/tests/arm64-sysroot '$(ARM64_ROOT)'
+	test -d '$(ARM64_ROOT)' || $(srcdir)/tests/support/arm64-sysroot '$(ARM64_ROOT)'
 	cd aarch64 && '$(abs_srcdir)/configure' --quiet --enable-werror \
 		--build="$$($(CC) -dumpmachine)" --host=aarch64-linux-gnu CC=aarch64-linux-gnu-gcc \
 		CFLAGS=-O2 LDFLAGS='-L$(ARM64_LIBS) -Wl,-rpath,$(ARM64_LIBS)' \
@@ -96,7 +102,6 @@ check-aarch64: aarch64/Makefile
 
 # PEER is a command that runs another compiler's reusectl. With none given, clang builds one.
 PEER = clang/reusectl
-EXTRA_DIST += tests/check-compilers
 
 clang/Makefile:
 	$(MKDIR_P) clang
@@ -107,7 +112,7 @@ clang/reusectl: clang/Makefile
 	$(MAKE) $(AM_MAKEFLAGS) -C clang
 
 check-compilers: reusectl$(EXEEXT) $(filter clang/reusectl,$(PEER))
-	$(srcdir)/tests/check-compilers ./reusectl$(EXEEXT) $(PEER)
+	$(srcdir)/tests/support/check-compilers ./reusectl$(EXEEXT) $(PEER)
 
 clean-local:
 	rm -rf aarch64 clang deb

@@ -31,9 +31,6 @@ uninstall-hook:
 	find '$(DESTDIR)$(pkgincludedir)' '$(DESTDIR)$(pkgdatadir)' '$(DESTDIR)$(docdir)' \
 		-depth -type d -empty -delete 2>/dev/null || :
 
-BATS_TESTS += tests/install.bats
-dist_manual_DATA += docs/install.md
-
 EXTRA_DIST += debian/changelog debian/control debian/copyright debian/rules debian/source/format
 
 # From the tarball, so that nothing is written in or above the source tree.

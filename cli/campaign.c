@@ -3,13 +3,13 @@
 #include "cli/render.h"
 #include "engine/interrupt.h"
 #include "engine/system.h"
-#include "report/escape.h"
-#include "report/human.h"
 #include "report/run.h"
+#include "report/write/escape.h"
+#include "report/write/human.h"
 
 #include <inttypes.h>
 
-enum { PATIENCE_MS = 60000 };
+enum { BUSY_TIMEOUT_MS = 60000 };
 
 /* The engine looks at the clock ten times a second, and the results have still to be written. */
 #define WINDING_UP (200 * MILLISECOND)
@@ -78,7 +78,8 @@ static void mention_wait(void *context)
 
 bool campaign_open(struct campaign *campaign, bool silent)
 {
-    const struct db_patience patience = {PATIENCE_MS, silent ? NULL : mention_wait, campaign};
+    const struct db_busy_timeout busy_timeout = {BUSY_TIMEOUT_MS, silent ? NULL : mention_wait,
+                                                 campaign};
     struct problem *const problem = &campaign->problem;
 
     if (!output_open(&campaign->output, campaign->arguments, problem))
@@ -86,7 +87,8 @@ bool campaign_open(struct campaign *campaign, bool silent)
 
     const char *const path = database_path(campaign->arguments, true, problem);
 
-    campaign->db = path != NULL ? db_open_patiently(path, DB_WRITE, patience, problem) : NULL;
+    campaign->db =
+        path != NULL ? db_open_with_timeout(path, DB_WRITE, busy_timeout, problem) : NULL;
     if (campaign->db == NULL) {
         output_discard(&campaign->output);
         return false;
@@ -157,15 +159,15 @@ bool campaign_record(struct campaign *campaign, const struct trial_request *requ
 }
 
 /* A width at which the machine spoiled every trial; NULL if there is none. */
-static const struct specimen *untested_width(const struct run_log *log)
+static const struct first_failure *untested_width(const struct run_log *log)
 {
-    for (size_t index = 0; index < log->specimen_count; index++) {
-        const struct specimen *const specimen = &log->specimens[index];
-        const struct summary *const summary = &log->findings.summaries[specimen->summary];
+    for (size_t index = 0; index < log->first_failure_count; index++) {
+        const struct first_failure *const first_failure = &log->first_failures[index];
+        const struct summary *const summary = &log->findings.summaries[first_failure->summary];
 
-        if (specimen->summary < log->planned_count &&
-            tally_trials(&summary->widths[specimen->trial.bits]) == 0)
-            return specimen;
+        if (first_failure->summary < log->planned_count &&
+            tally_trials(&summary->widths[first_failure->trial.bits]) == 0)
+            return first_failure;
     }
     return NULL;
 }
@@ -173,7 +175,7 @@ static const struct specimen *untested_width(const struct run_log *log)
 static void check_coverage(struct campaign *campaign)
 {
     const struct run_log *const log = &campaign->log;
-    const struct specimen *const spoiled = untested_width(log);
+    const struct first_failure *const spoiled = untested_width(log);
 
     if (spoiled != NULL)
         problem_set(&campaign->problem, EX_OSERR,

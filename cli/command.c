@@ -2,7 +2,7 @@
 #include "cli/command.h"
 
 #include "record/trial.h"
-#include "report/escape.h"
+#include "report/write/escape.h"
 
 #include <errno.h>
 #include <inttypes.h>

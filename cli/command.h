@@ -16,7 +16,7 @@
 #ifndef CLI_COMMAND_H
 #define CLI_COMMAND_H
 
-#include "cli/flags.h"
+#include "cli/args/flags.h"
 #include "record/problem.h"
 
 enum { EXIT_TRIAL_FAILED = 1 };

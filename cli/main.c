@@ -1,7 +1,7 @@
 /* Finds the command, has argp parse its flags, and runs it. */
-#include "cli/arguments.h"
-#include "cli/describe.h"
-#include "cli/help.h"
+#include "cli/args/arguments.h"
+#include "cli/args/describe.h"
+#include "cli/args/help.h"
 #include "cli/output.h"
 
 #include <argp.h>

@@ -4,7 +4,7 @@
  */
 #include "cli/output.h"
 
-#include "cli/describe.h"
+#include "cli/args/describe.h"
 #include "cli/terminal.h"
 
 #include <errno.h>

@@ -4,7 +4,7 @@
 
 #include "cli/command.h"
 #include "record/trial.h"
-#include "report/page.h"
+#include "report/write/page.h"
 
 #include <stdio.h>
 

@@ -1,7 +1,7 @@
 #include "cli/progress.h"
 
+#include "cli/args/values.h"
 #include "cli/terminal.h"
-#include "cli/values.h"
 #include "engine/engine.h"
 
 #include <inttypes.h>

@@ -1,6 +1,6 @@
 #include "cli/render.h"
 
-#include "cli/values.h"
+#include "cli/args/values.h"
 
 const struct flag target_flag = {
     .name = "target",

@@ -1,6 +1,6 @@
 #include "cli/targets.h"
 
-#include "cli/describe.h"
+#include "cli/args/describe.h"
 #include "workloads/registry.h"
 
 #include <stdlib.h>
@@ -19,32 +19,32 @@ static bool refuse_unknown(const char *name, struct problem *problem)
     const struct builtin *builtin;
 
     for (size_t index = 0; (builtin = builtin_at(index)) != NULL; index++) {
-        struct subject subject;
+        struct workload_info info;
 
-        subject_from_builds(&subject, builtin->plain, builtin->probed);
-        if (builtin_find(subject.name, NULL, NULL) == builtin)
-            phrase_add(&names, "%s, ", subject.name);
+        workload_info_from_builds(&info, builtin->plain, builtin->probed);
+        if (builtin_find(info.name, NULL, NULL) == builtin)
+            phrase_add(&names, "%s, ", info.name);
     }
     return problem_set(problem, EX_USAGE,
                        "--workload takes %sor a shared object's path (./mine.so), not '%.200s'",
                        names.text, name);
 }
 
-bool subject_by_name(struct subject *subject, const char *name, struct problem *problem)
+bool workload_info_by_name(struct workload_info *info, const char *name, struct problem *problem)
 {
     if (names_shared_object(name))
-        return subject_from_object(subject, name, problem);
+        return workload_info_from_object(info, name, problem);
 
     const struct builtin *const builtin = builtin_find(name, NULL, NULL);
 
     if (builtin == NULL)
         return refuse_unknown(name, problem);
-    subject_from_builds(subject, builtin->plain, builtin->probed);
+    workload_info_from_builds(info, builtin->plain, builtin->probed);
     return true;
 }
 
-bool subject_of_experiment(struct subject *subject, const struct experiment *experiment,
-                           const char *object, struct problem *problem)
+bool workload_info_of_experiment(struct workload_info *info, const struct experiment *experiment,
+                                 const char *object, struct problem *problem)
 {
     if (object == NULL && experiment->path[0] == '\0') {
         const struct builtin *const builtin =
@@ -54,15 +54,16 @@ bool subject_of_experiment(struct subject *subject, const struct experiment *exp
             return problem_set(problem, EX_DATAERR,
                                "this version of reusectl has no workload '%s' of that kind",
                                experiment->workload);
-        subject_from_builds(subject, builtin->plain, builtin->probed);
-    } else if (!subject_from_object(subject, object != NULL ? object : experiment->path, problem)) {
+        workload_info_from_builds(info, builtin->plain, builtin->probed);
+    } else if (!workload_info_from_object(info, object != NULL ? object : experiment->path,
+                                          problem)) {
         return false;
     }
-    if (strcmp(subject->build, experiment->build) != 0)
+    if (strcmp(info->build, experiment->build) != 0)
         return problem_set(problem, EX_DATAERR,
                            "the workload %s has changed since: it was build %s, and is now %s",
-                           subject->path[0] != '\0' ? subject->path : subject->name,
-                           experiment->build, subject->build);
+                           info->path[0] != '\0' ? info->path : info->name, experiment->build,
+                           info->build);
     return true;
 }
 
@@ -83,23 +84,23 @@ static bool append(struct targets *targets, const struct target *target, struct 
     return true;
 }
 
-static bool same_subject(const struct subject *one, const struct subject *other)
+static bool same_workload_info(const struct workload_info *one, const struct workload_info *other)
 {
     return strcmp(one->name, other->name) == 0 && strcmp(one->build, other->build) == 0 &&
            strcmp(one->descriptors, other->descriptors) == 0 &&
            strcmp(one->nodes, other->nodes) == 0;
 }
 
-static bool add_subject(struct targets *targets, const struct subject *subject,
-                        enum schedule schedule, struct problem *problem)
+static bool add_workload_info(struct targets *targets, const struct workload_info *info,
+                              enum schedule schedule, struct problem *problem)
 {
-    struct target target = {.subject = *subject};
+    struct target target = {.info = *info};
 
     for (size_t index = 0; index < targets->count; index++) {
-        if (same_subject(&targets->items[index].subject, subject))
+        if (same_workload_info(&targets->items[index].info, info))
             return true;
     }
-    experiment_init(&target.experiment, subject, schedule);
+    experiment_init(&target.experiment, info, schedule);
     return append(targets, &target, problem);
 }
 
@@ -115,7 +116,7 @@ static struct name_list flavours(const struct arguments *arguments, const struct
 }
 
 static bool add_flavours(struct targets *targets, const struct arguments *arguments,
-                         const struct subject *usual, enum schedule schedule,
+                         const struct workload_info *usual, enum schedule schedule,
                          struct problem *problem)
 {
     const struct name_list descriptors = flavours(arguments, &descriptors_flag, usual->descriptors);
@@ -125,14 +126,14 @@ static bool add_flavours(struct targets *targets, const struct arguments *argume
     for (size_t pair = 0; pair < descriptors.count * nodes.count; pair++) {
         const struct builtin *const builtin = builtin_find(
             usual->name, descriptors.items[pair / nodes.count], nodes.items[pair % nodes.count]);
-        struct subject subject;
+        struct workload_info info;
 
         if (builtin == NULL)
             continue;
         found = true;
-        subject_from_builds(&subject, builtin->plain, builtin->probed);
-        subject.counting = builtin->counting;
-        if (!add_subject(targets, &subject, schedule, problem))
+        workload_info_from_builds(&info, builtin->plain, builtin->probed);
+        info.counting = builtin->counting;
+        if (!add_workload_info(targets, &info, schedule, problem))
             return false;
     }
     return found || problem_set(problem, EX_USAGE,
@@ -144,17 +145,17 @@ static bool add_flavours(struct targets *targets, const struct arguments *argume
 static bool suits(const struct target *target, const struct flag *flag)
 {
     if (flag == &k_flag)
-        return target->subject.uses_k;
+        return target->info.uses_k;
     if (flag == &updates_flag)
-        return target->subject.uses_updates;
+        return target->info.uses_updates;
     if (flag == &duration_flag)
         return target->experiment.schedule != SCHEDULE_SIM;
     if (flag == &operations_flag)
         return target->experiment.schedule == SCHEDULE_SIM;
     if (flag == &descriptors_flag)
-        return target->subject.descriptors[0] != '\0';
+        return target->info.descriptors[0] != '\0';
     if (flag == &nodes_flag)
-        return target->subject.nodes[0] != '\0';
+        return target->info.nodes[0] != '\0';
     return true;
 }
 
@@ -185,22 +186,22 @@ static bool refuse_unsuited(const struct targets *targets, const struct argument
     return true;
 }
 
-bool subjects_from_flags(struct targets *targets, const struct arguments *arguments,
-                         enum schedule schedule, struct problem *problem)
+bool workloads_from_flags(struct targets *targets, const struct arguments *arguments,
+                          enum schedule schedule, struct problem *problem)
 {
     const struct name_list names = flag_names(arguments, &workload_flag);
     bool ok = true;
 
     *targets = (struct targets){0};
     for (size_t index = 0; ok && index < names.count; index++) {
-        struct subject subject = {0};
+        struct workload_info info = {0};
 
-        if (!subject_by_name(&subject, names.items[index], problem))
+        if (!workload_info_by_name(&info, names.items[index], problem))
             ok = false;
-        else if (subject.path[0] != '\0')
-            ok = add_subject(targets, &subject, schedule, problem);
+        else if (info.path[0] != '\0')
+            ok = add_workload_info(targets, &info, schedule, problem);
         else
-            ok = add_flavours(targets, arguments, &subject, schedule, problem);
+            ok = add_flavours(targets, arguments, &info, schedule, problem);
     }
     if (ok && refuse_unsuited(targets, arguments, problem))
         return true;
@@ -242,7 +243,7 @@ static bool add_thread_counts(struct targets *targets, struct target *target,
     target_apply_flags(target, arguments);
     for (size_t index = 0; index < threads.count; index++) {
         target->experiment.threads = threads.items[index];
-        if (!experiment_check(&target->experiment, &target->subject, problem) ||
+        if (!experiment_check(&target->experiment, &target->info, problem) ||
             !append(targets, target, problem))
             return false;
     }
@@ -253,13 +254,13 @@ bool targets_from_flags(struct targets *targets, const struct arguments *argumen
                         struct problem *problem)
 {
     const enum schedule schedule = (enum schedule)flag_choice(arguments, &schedule_flag);
-    struct targets subjects;
-    bool ok = subjects_from_flags(&subjects, arguments, schedule, problem);
+    struct targets workloads;
+    bool ok = workloads_from_flags(&workloads, arguments, schedule, problem);
 
     *targets = (struct targets){0};
-    for (size_t index = 0; ok && index < subjects.count; index++)
-        ok = add_thread_counts(targets, &subjects.items[index], arguments, problem);
-    targets_free(&subjects);
+    for (size_t index = 0; ok && index < workloads.count; index++)
+        ok = add_thread_counts(targets, &workloads.items[index], arguments, problem);
+    targets_free(&workloads);
     if (!ok)
         targets_free(targets);
     return ok;

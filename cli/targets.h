@@ -3,17 +3,7 @@
 #define CLI_TARGETS_H
 
 #include "cli/command.h"
-#include "engine/subject.h"
-
-struct target {
-    struct subject subject;
-    struct experiment experiment;
-};
-
-struct targets {
-    struct target *items;
-    size_t count;
-};
+#include "sweep/target.h"
 
 /*
  * --workload x --descriptors x --nodes x --threads, in that order, each checked and with
@@ -28,8 +18,8 @@ bool targets_from_flags(struct targets *targets, const struct arguments *argumen
  * For a command that varies the rest itself: --workload x --descriptors x --nodes only, with each
  * experiment left at that schedule's defaults.
  */
-bool subjects_from_flags(struct targets *targets, const struct arguments *arguments,
-                         enum schedule schedule, struct problem *problem);
+bool workloads_from_flags(struct targets *targets, const struct arguments *arguments,
+                          enum schedule schedule, struct problem *problem);
 
 /*
  * Overrides what has a value and suits the target: the first of --threads, --size and -k, and
@@ -43,13 +33,13 @@ void targets_free(struct targets *targets);
 bool names_shared_object(const char *name);
 
 /* A built-in's default flavour, or a shared object. */
-bool subject_by_name(struct subject *subject, const char *name, struct problem *problem);
+bool workload_info_by_name(struct workload_info *info, const char *name, struct problem *problem);
 
 /*
  * What a stored experiment ran on; EX_DATAERR if it is unknown or has changed since. `object`, if
  * not NULL, is where its shared object is now.
  */
-bool subject_of_experiment(struct subject *subject, const struct experiment *experiment,
-                           const char *object, struct problem *problem);
+bool workload_info_of_experiment(struct workload_info *info, const struct experiment *experiment,
+                                 const char *object, struct problem *problem);
 
 #endif

@@ -20,7 +20,7 @@ enum db_access {
 };
 
 /* How long to wait for another process's lock, each time. */
-struct db_patience {
+struct db_busy_timeout {
     uint64_t wait_ms;
     void (*on_long_wait)(void *context); /* optional; called a second into a wait */
     void *context;
@@ -28,8 +28,8 @@ struct db_patience {
 
 /* Waits for locks for a minute. */
 struct db *db_open(const char *path, enum db_access access, struct problem *problem);
-struct db *db_open_patiently(const char *path, enum db_access access, struct db_patience patience,
-                             struct problem *problem);
+struct db *db_open_with_timeout(const char *path, enum db_access access,
+                                struct db_busy_timeout busy_timeout, struct problem *problem);
 /* NULL is allowed. */
 void db_close(struct db *db);
 

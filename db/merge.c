@@ -159,7 +159,8 @@ bool db_merge(struct db *db, struct merge_source *sources, size_t count,
     for (size_t index = 0; index < count && !db->failed; index++) {
         struct problem of_source;
         struct job job = {
-            .merge.from = db_open_patiently(sources[index].path, DB_READ, db->patience, &of_source),
+            .merge.from =
+                db_open_with_timeout(sources[index].path, DB_READ, db->busy_timeout, &of_source),
             .merge.to = db,
             .source = &sources[index],
             .index = index,

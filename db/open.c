@@ -39,10 +39,10 @@ static int wait_for_lock(void *context, int attempts)
 
     if (attempts == 0)
         db->waited_ms = 0;
-    if (db->waited_ms >= db->patience.wait_ms)
+    if (db->waited_ms >= db->busy_timeout.wait_ms)
         return false;
-    if (db->waited_ms == LONG_WAIT_MS && db->patience.on_long_wait != NULL)
-        db->patience.on_long_wait(db->patience.context);
+    if (db->waited_ms == LONG_WAIT_MS && db->busy_timeout.on_long_wait != NULL)
+        db->busy_timeout.on_long_wait(db->busy_timeout.context);
     nanosleep(&(struct timespec){.tv_nsec = (long)nap_ms * 1000000}, NULL);
     db->waited_ms += nap_ms;
     return true;
@@ -225,8 +225,8 @@ static bool limit_cache(struct db *db, struct problem *problem)
     return sql_end(db);
 }
 
-struct db *db_open_patiently(const char *path, enum db_access access, struct db_patience patience,
-                             struct problem *problem)
+struct db *db_open_with_timeout(const char *path, enum db_access access,
+                                struct db_busy_timeout busy_timeout, struct problem *problem)
 {
     struct db *const db = calloc(1, sizeof *db);
     char name[sizeof "./" + PATH_SIZE];
@@ -235,7 +235,7 @@ struct db *db_open_patiently(const char *path, enum db_access access, struct db_
         problem_set(problem, EX_OSERR, "out of memory");
         return NULL;
     }
-    db->patience = patience;
+    db->busy_timeout = busy_timeout;
     db->soak_lock = -1;
     sql_watch(db, problem);
     if (snprintf(db->path, sizeof db->path, "%s", path) >= (int)sizeof db->path)
@@ -254,7 +254,8 @@ struct db *db_open_patiently(const char *path, enum db_access access, struct db_
 
 struct db *db_open(const char *path, enum db_access access, struct problem *problem)
 {
-    return db_open_patiently(path, access, (struct db_patience){.wait_ms = USUAL_WAIT_MS}, problem);
+    return db_open_with_timeout(path, access, (struct db_busy_timeout){.wait_ms = USUAL_WAIT_MS},
+                                problem);
 }
 
 void db_close(struct db *db)

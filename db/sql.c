@@ -85,7 +85,7 @@ void sql_fail_as_told(struct db *db)
     case SQLITE_LOCKED:
         sql_fail(db, EX_TEMPFAIL,
                  "the database %s stayed locked by another process for %g s; try again later",
-                 db->path, (double)db->patience.wait_ms / 1000);
+                 db->path, (double)db->busy_timeout.wait_ms / 1000);
         break;
     case SQLITE_NOMEM:
         sql_fail_no_memory(db);

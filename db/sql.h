@@ -15,7 +15,7 @@ enum { MAX_STATEMENTS = 64 };
 struct db {
     sqlite3 *handle;
     char path[PATH_SIZE];
-    struct db_patience patience;
+    struct db_busy_timeout busy_timeout;
     uint64_t waited_ms;
 
     struct problem *problem; /* of the transaction under way */

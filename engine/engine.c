@@ -1,11 +1,9 @@
 #include "engine/engine.h"
 
-#include "engine/child/trial.h"
 #include "engine/interrupt.h"
 #include "engine/process.h"
+#include "engine/runner.h"
 #include "engine/system.h"
-
-#include <reusectl/workload.h>
 
 #include <string.h>
 
@@ -28,15 +26,6 @@ struct queue {
     struct trial_request waiting;
 };
 
-uint64_t trial_seed(uint64_t root, uint32_t bits, uint64_t index)
-{
-    uint64_t state = root;
-
-    state = reusectl_random(&state) + bits;
-    state = reusectl_random(&state) + index;
-    return reusectl_random(&state);
-}
-
 static struct job *job_at(struct queue *queue, uint64_t position)
 {
     return &queue->jobs[position % QUEUE_SIZE];
@@ -49,7 +38,7 @@ static bool is_simulated(const struct trial_request *request)
 
 static uint64_t bytes_needed(const struct trial_request *request)
 {
-    return request->experiment->size * request->subject->bytes_per_element;
+    return request->experiment->size * request->info->bytes_per_element;
 }
 
 /* Set-up and the final check give no heartbeat, and take longer the more there is. */
@@ -115,24 +104,24 @@ static bool accept_census(struct census *census)
     return true;
 }
 
-static void read_outbox(const struct trial_request *request, struct outbox *outbox,
-                        struct trial_result *result)
+static void read_shared_result(const struct trial_request *request, struct shared_result *shared,
+                               struct trial_result *result)
 {
     struct trial *const trial = &result->trial;
     const uint64_t widest = (UINT64_C(1) << request->bits) - 1;
 
-    trial->operations = outbox->operations & INT64_MAX;
-    trial->elapsed_ns = outbox->elapsed_ns & INT64_MAX;
-    trial->highest_sequence = outbox->highest_sequence < widest ? outbox->highest_sequence : widest;
-    if (outbox->highest_sequence != 0 || outbox->wraps != 0 || request->subject->has_tags)
-        trial->wraps = (int64_t)(outbox->wraps & INT64_MAX);
+    trial->operations = shared->operations & INT64_MAX;
+    trial->elapsed_ns = shared->elapsed_ns & INT64_MAX;
+    trial->highest_sequence = shared->highest_sequence < widest ? shared->highest_sequence : widest;
+    if (shared->highest_sequence != 0 || shared->wraps != 0 || request->info->has_tags)
+        trial->wraps = (int64_t)(shared->wraps & INT64_MAX);
     if (trial->outcome == OUTCOME_OK) {
-        result->costs = outbox->costs;
-        if (outbox->has_census && accept_census(&outbox->census))
-            result->census = &outbox->census;
+        result->costs = shared->costs;
+        if (shared->has_census && accept_census(&shared->census))
+            result->census = &shared->census;
     }
-    if (is_simulated(request) && sim_log_accept(&outbox->log, request->experiment->threads))
-        result->log = &outbox->log;
+    if (is_simulated(request) && sim_log_accept(&shared->log, request->experiment->threads))
+        result->log = &shared->log;
 }
 
 static bool deliver(const struct trial_source *source, struct job *job)
@@ -149,8 +138,8 @@ static bool deliver(const struct trial_source *source, struct job *job)
 
     result.trial.outcome =
         process_outcome(&job->process, result.trial.detail, sizeof result.trial.detail);
-    if (job->process.outbox)
-        read_outbox(request, job->process.outbox, &result);
+    if (job->process.shared)
+        read_shared_result(request, job->process.shared, &result);
     return source->finished(source->context, request, &result);
 }
 

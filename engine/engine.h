@@ -2,23 +2,12 @@
 #ifndef ENGINE_ENGINE_H
 #define ENGINE_ENGINE_H
 
-#include "engine/subject.h"
+#include "engine/request.h"
+#include "engine/system.h"
 #include "record/bench.h"
 #include "record/census.h"
 
-struct sim_plan;
 struct sim_log;
-
-/* The subject and the experiment must outlive the trial. */
-struct trial_request {
-    const struct subject *subject;
-    const struct experiment *experiment;
-    uint32_t bits;
-    uint64_t seed;
-    bool count_near_misses;
-    bool count_hardware_events;
-    const struct sim_plan *plan; /* hunts and replays only; see engine/sim/plan.h */
-};
 
 /* Valid until the callback that receives it returns. */
 struct trial_result {
@@ -49,19 +38,6 @@ struct trial_source {
  */
 void engine_run(const struct trial_source *source);
 
-/* The seed of the index-th trial of a width: the same in any shard and in any order. */
-uint64_t trial_seed(uint64_t root, uint32_t bits, uint64_t index);
-
-/* The experiment's size, or else the one that this seed draws. */
-uint64_t trial_size(const struct trial_request *request);
-
-/* Runs a trial in this process, for a debugger. It ends in `ended`, which must not return. */
-_Noreturn void engine_run_here(const struct trial_request *request,
-                               void (*ended)(const struct trial *trial));
-
 void host_describe(struct host *host);
-
-/* CLOCK_MONOTONIC. */
-uint64_t monotonic_ns(void);
 
 #endif

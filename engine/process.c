@@ -1,13 +1,20 @@
 #include "engine/process.h"
 
+#include "engine/child/fault.h"
 #include "engine/child/verdict.h"
+#include "engine/interrupt.h"
 #include "engine/system.h"
 
 #include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
+#include <stdio_ext.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -42,6 +49,29 @@ void processes_await(void)
     sigtimedwait(&set, NULL, &tick);
 }
 
+/* Cuts a new child's ties: it dies with the parent, holds none of its files, and leaves no core. */
+static void child_detach(pid_t parent)
+{
+    const struct rlimit none = {0, 0};
+    sigset_t unblocked;
+
+    /* The death signal does not come if the parent has gone already. */
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    if (getppid() != parent)
+        _exit(EXIT_FAILURE);
+    /* A piped core_pattern ignores the limit, but not the flag. */
+    setrlimit(RLIMIT_CORE, &none);
+    prctl(PR_SET_DUMPABLE, 0);
+    /* What a workload prints must not get among the results. */
+    dup2(STDERR_FILENO, STDOUT_FILENO);
+    __fpurge(stdout);
+    setvbuf(stdout, NULL, _IONBF, 0);
+    syscall(SYS_close_range, STDERR_FILENO + 1, ~0U, 0);
+    interrupt_uninstall();
+    sigemptyset(&unblocked);
+    sigprocmask(SIG_SETMASK, &unblocked, NULL);
+}
+
 /* With one thread there is no lock to hand over, and jemalloc's handlers dirty dozens of pages. */
 static pid_t fork_alone(void)
 {
@@ -56,15 +86,15 @@ void process_start(struct process *process, uint64_t allowance_ns, void (*body)(
                    const void *argument)
 {
     const pid_t parent = getpid();
-    void *const outbox = mmap(NULL, sizeof(struct outbox), PROT_READ | PROT_WRITE,
+    void *const shared = mmap(NULL, sizeof(struct shared_result), PROT_READ | PROT_WRITE,
                               MAP_SHARED | MAP_ANONYMOUS, -1, 0);
 
     *process = (struct process){.allowance_ns = allowance_ns};
-    if (outbox == MAP_FAILED) {
+    if (shared == MAP_FAILED) {
         process->start_error = errno;
         return;
     }
-    process->outbox = outbox;
+    process->shared = shared;
     /* A workload that calls exit() must not write our buffers out a second time. */
     fflush(NULL);
 
@@ -72,7 +102,7 @@ void process_start(struct process *process, uint64_t allowance_ns, void (*body)(
 
     if (pid == 0) {
         child_detach(parent);
-        verdict_prepare(outbox, true);
+        fault_prepare(shared, true);
         body(argument);
         verdict_give(OUTCOME_ERROR, "the trial ended with no verdict");
     }
@@ -81,7 +111,7 @@ void process_start(struct process *process, uint64_t allowance_ns, void (*body)(
     else
         process->pid = pid;
     /* Keeps it out of the reach of later children. */
-    madvise(outbox, sizeof(struct outbox), MADV_DONTFORK);
+    madvise(shared, sizeof(struct shared_result), MADV_DONTFORK);
 }
 
 bool process_has_ended(struct process *process)
@@ -99,7 +129,7 @@ void process_watch(struct process *process)
     if (process->pid == 0 || clock_getcpuclockid(process->pid, &clock) != 0)
         return;
 
-    const uint64_t heartbeat = atomic_load(&process->outbox->heartbeat);
+    const uint64_t heartbeat = atomic_load(&process->shared->heartbeat);
     const uint64_t cpu_ns = clock_ns(clock);
     const uint64_t burned_ns = cpu_ns > process->cpu_ns ? cpu_ns - process->cpu_ns : 0;
 
@@ -119,10 +149,10 @@ void process_watch(struct process *process)
 }
 
 /* Trouble is the algorithm's only once its threads have run. */
-static enum outcome blame(const struct outbox *outbox, enum outcome while_running, const char *what,
-                          char *detail, size_t size)
+static enum outcome blame(const struct shared_result *shared, enum outcome while_running,
+                          const char *what, char *detail, size_t size)
 {
-    switch (atomic_load(&outbox->phase)) {
+    switch (atomic_load(&shared->phase)) {
     case PHASE_LOADING:
         snprintf(detail, size, "while loading: %s", what);
         return OUTCOME_ERROR;
@@ -160,21 +190,21 @@ static void describe_fault(const struct fault *fault, char *text, size_t size)
     snprintf(text, size, "SIG%s%s%s%s", signal_name(fault->signal), address, thread, site);
 }
 
-static enum outcome given_outcome(const struct outbox *outbox, char *detail, size_t size)
+static enum outcome given_outcome(const struct shared_result *shared, char *detail, size_t size)
 {
     char what[TEXT_SIZE];
 
-    if (outbox->outcome == OUTCOME_FAULT) {
-        describe_fault(&outbox->fault, what, sizeof what);
-        return blame(outbox, OUTCOME_FAULT, what, detail, size);
+    if (shared->outcome == OUTCOME_FAULT) {
+        describe_fault(&shared->fault, what, sizeof what);
+        return blame(shared, OUTCOME_FAULT, what, detail, size);
     }
-    snprintf(detail, size, "%.*s", TEXT_SIZE - 1, outbox->detail);
-    return (enum outcome)outbox->outcome;
+    snprintf(detail, size, "%.*s", TEXT_SIZE - 1, shared->detail);
+    return (enum outcome)shared->outcome;
 }
 
 enum outcome process_outcome(const struct process *process, char *detail, size_t size)
 {
-    const struct outbox *const outbox = process->outbox;
+    const struct shared_result *const shared = process->shared;
     const int status = process->wait_status;
     char what[TEXT_SIZE];
 
@@ -183,16 +213,16 @@ enum outcome process_outcome(const struct process *process, char *detail, size_t
         return OUTCOME_ERROR;
     }
     /* A sanitizer objects to a pass through the exit status. */
-    if (atomic_load(&outbox->verdict_state) == VERDICT_GIVEN && outbox->outcome < OUTCOME_COUNT &&
-        (outbox->outcome != OUTCOME_OK || status == 0))
-        return given_outcome(outbox, detail, size);
+    if (atomic_load(&shared->verdict_state) == VERDICT_GIVEN && shared->outcome < OUTCOME_COUNT &&
+        (shared->outcome != OUTCOME_OK || status == 0))
+        return given_outcome(shared, detail, size);
     if (process->given_up)
-        return blame(outbox, OUTCOME_HANG, "no sign of progress, so the parent ended it", detail,
+        return blame(shared, OUTCOME_HANG, "no sign of progress, so the parent ended it", detail,
                      size);
     if (WIFSIGNALED(status) && is_fault_signal(WTERMSIG(status))) {
         snprintf(what, sizeof what, "SIG%s, which no handler survived",
                  signal_name(WTERMSIG(status)));
-        return blame(outbox, OUTCOME_FAULT, what, detail, size);
+        return blame(shared, OUTCOME_FAULT, what, detail, size);
     }
     if (WIFSIGNALED(status))
         snprintf(detail, size, "killed from outside by SIG%s%s", signal_name(WTERMSIG(status)),
@@ -209,7 +239,7 @@ void process_release(struct process *process)
         while (waitpid(process->pid, NULL, 0) < 0 && errno == EINTR)
             continue;
     }
-    if (process->outbox)
-        munmap(process->outbox, sizeof(struct outbox));
+    if (process->shared)
+        munmap(process->shared, sizeof(struct shared_result));
     *process = (struct process){0};
 }

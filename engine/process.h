@@ -2,7 +2,7 @@
 #ifndef ENGINE_PROCESS_H
 #define ENGINE_PROCESS_H
 
-#include "engine/outbox.h"
+#include "engine/child/shared_result.h"
 
 #include <signal.h>
 #include <sys/types.h>
@@ -11,7 +11,7 @@ enum { PROCESS_TICK_MS = 100 };
 
 struct process {
     pid_t pid; /* 0 once it has been reaped */
-    struct outbox *outbox;
+    struct shared_result *shared;
     int wait_status;
     int start_error; /* an errno, if it never ran */
     bool given_up;   /* the backstop killed it */

@@ -1,7 +1,5 @@
 #include "engine/system.h"
 
-#include "engine/engine.h"
-
 #include <fcntl.h>
 #include <limits.h>
 #include <linux/futex.h>

@@ -19,6 +19,7 @@ static inline uint64_t lesser(uint64_t one, uint64_t other)
 
 /* 0 if the clock is gone. */
 uint64_t clock_ns(clockid_t clock);
+uint64_t monotonic_ns(void);
 struct timespec timespec_of(uint64_t ns);
 
 /* Reads the start of a small file, as a string. False if it cannot. */

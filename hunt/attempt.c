@@ -6,7 +6,7 @@
 
 struct single {
     const struct trial_request *request;
-    const struct patience *patience;
+    const struct cancel_check *cancel;
     struct attempt *attempt;
     struct sim_log *log;
     bool asked;
@@ -33,11 +33,11 @@ bool same_ending(const struct ending *one, const struct ending *other)
            one->digest == other->digest;
 }
 
-struct trial_request request_for(const struct subject *subject, const struct witness *witness,
+struct trial_request request_for(const struct workload_info *info, const struct witness *witness,
                                  struct sim_plan *plan)
 {
-    *plan = (struct sim_plan){.director = DIRECTOR_SCRIPT, .script = &witness->script};
-    return (struct trial_request){subject, &witness->experiment, witness->bits, witness->seed,
+    *plan = (struct sim_plan){.strategy = STRATEGY_REPLAY, .interleaving = &witness->interleaving};
+    return (struct trial_request){info, &witness->experiment, witness->bits, witness->seed,
                                   .plan = plan};
 }
 
@@ -71,15 +71,15 @@ static bool keep(void *context, const struct trial_request *request,
 
 static bool go_on(void *context)
 {
-    const struct patience *const patience = ((const struct single *)context)->patience;
+    const struct cancel_check *const cancel = ((const struct single *)context)->cancel;
 
-    return !patience || patience->lasts(patience->context);
+    return !cancel || cancel->may_continue(cancel->context);
 }
 
-bool attempt_one(const struct trial_request *request, const struct patience *patience,
+bool attempt_one(const struct trial_request *request, const struct cancel_check *cancel,
                  struct attempt *attempt, struct sim_log *log)
 {
-    struct single single = {request, patience, attempt, log, false, false};
+    struct single single = {request, cancel, attempt, log, false, false};
 
     engine_run(&(struct trial_source){&single, ask_once, keep, go_on});
     return single.finished;

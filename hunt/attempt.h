@@ -1,13 +1,13 @@
-/* Runs scripts in children, for those who want an answer rather than a stream of trials. */
+/* Runs interleavings in children, for those who want an answer rather than a stream of trials. */
 #ifndef HUNT_ATTEMPT_H
 #define HUNT_ATTEMPT_H
 
 #include "engine/engine.h"
-#include "hunt/witness.h"
+#include "hunt/witness/witness.h"
 
 /* Asked about ten times a second. False gives up what is under way. */
-struct patience {
-    bool (*lasts)(void *context);
+struct cancel_check {
+    bool (*may_continue)(void *context);
     void *context;
 };
 
@@ -22,15 +22,15 @@ struct attempt {
 struct attempt attempt_of(const struct trial_result *result);
 bool same_ending(const struct ending *one, const struct ending *other);
 
-/* A request to follow the witness's script. It points to all three arguments. */
-struct trial_request request_for(const struct subject *subject, const struct witness *witness,
+/* A request to follow the witness's interleaving. It points to all three arguments. */
+struct trial_request request_for(const struct workload_info *info, const struct witness *witness,
                                  struct sim_plan *plan);
 
 /*
- * Runs one request, and copies its log, less the script, if `log` is not NULL. `patience` may be
- * NULL too. False if that ran out or a signal came.
+ * Runs one request, and copies its log, less the interleaving, if `log` is not NULL. `patience` may
+ * be NULL too. False if that ran out or a signal came.
  */
-bool attempt_one(const struct trial_request *request, const struct patience *patience,
+bool attempt_one(const struct trial_request *request, const struct cancel_check *cancel,
                  struct attempt *attempt, struct sim_log *log);
 
 #endif

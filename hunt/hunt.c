@@ -46,30 +46,28 @@ struct search {
 static void draw_experiment(const struct hunt *hunt, uint64_t *random,
                             struct experiment *experiment)
 {
-    const struct subject *const subject = hunt->subject;
+    const struct workload_info *const info = hunt->info;
     const bool larger = reusectl_below(random, LARGER_ODDS) == 0;
 
     *experiment = hunt->experiment;
     if (!hunt->fixed.threads)
         experiment->threads = 2 + reusectl_below(random, larger ? 6 : 3);
-    if (!hunt->fixed.k && subject->uses_k && larger && !hunt->fixed.size &&
-        experiment->k < subject->max_size)
+    if (!hunt->fixed.k && info->uses_k && larger && !hunt->fixed.size &&
+        experiment->k < info->max_size)
         experiment->k++;
-    if (!hunt->fixed.updates && subject->uses_updates && reusectl_below(random, 4) == 0)
+    if (!hunt->fixed.updates && info->uses_updates && reusectl_below(random, 4) == 0)
         experiment->updates = 70;
     if (!hunt->fixed.size) {
-        const uint64_t least =
-            experiment->k > subject->min_size ? experiment->k : subject->min_size;
+        const uint64_t least = experiment->k > info->min_size ? experiment->k : info->min_size;
 
-        experiment->size =
-            lesser(least + reusectl_below(random, larger ? 16 : 3), subject->max_size);
+        experiment->size = lesser(least + reusectl_below(random, larger ? 16 : 3), info->max_size);
     }
 }
 
 static uint64_t lap_limit(const struct hunt *hunt, uint32_t bits)
 {
     /* The survey saw the busiest counter. Another may be used only once in an operation. */
-    const double operations = fmax(hunt->operations_per_sequence, 1.0 / hunt->subject->step);
+    const double operations = fmax(hunt->operations_per_sequence, 1.0 / hunt->info->step);
 
     return SHORT_LAP + (uint64_t)fmin(ldexp(LAP_ALLOWANCE * operations, (int)bits), 0x1p62);
 }
@@ -83,12 +81,12 @@ void hunt_survey(struct hunt *hunt)
 
     hunt->started_ns = monotonic_ns();
     solo.bits = MAX_BITS;
-    solo.script.length = 1;
-    solo.script.moves[0] = (struct move){MOVE_RUN, .count = SURVEY_OPERATIONS};
+    solo.interleaving.length = 1;
+    solo.interleaving.turns[0] = (struct turn){TURN_RUN, .count = SURVEY_OPERATIONS};
     draw_experiment(hunt, &random, &solo.experiment);
     solo.experiment.updates = hunt->experiment.updates;
 
-    const struct trial_request request = request_for(hunt->subject, &solo, &plan);
+    const struct trial_request request = request_for(hunt->info, &solo, &plan);
 
     if (!attempt_one(&request, NULL, &attempt, NULL) || attempt.trial.highest_sequence == 0)
         return;
@@ -103,19 +101,20 @@ void hunt_survey(struct hunt *hunt)
 /* Half of the runs go for a wrap where one is in reach. Returns the width to run at. */
 static uint32_t draw_plan(const struct hunt *hunt, uint64_t index, struct sim_plan *plan)
 {
-    static const enum director others[] = {DIRECTOR_CONFLICTS, DIRECTOR_AIMED, DIRECTOR_RANDOM,
-                                           DIRECTOR_CONFLICTS, DIRECTOR_PRIORITIES};
+    static const enum strategy others[] = {STRATEGY_CONFLICTS, STRATEGY_AIMED, STRATEGY_RANDOM,
+                                           STRATEGY_CONFLICTS, STRATEGY_PRIORITIES};
 
     /* Short runs first: what they find is small already. Long ones spend less on starting up. */
-    *plan = (struct sim_plan){.rounds = (uint32_t)lesser(1 + index * index / 4, SCRIPT_MAX_MOVES),
-                              .lap_limit = SHORT_LAP};
+    *plan =
+        (struct sim_plan){.rounds = (uint32_t)lesser(1 + index * index / 4, INTERLEAVING_MAX_TURNS),
+                          .lap_limit = SHORT_LAP};
     if (!hunt->can_wrap || index % 2 == 1) {
-        plan->director = others[index % (sizeof others / sizeof others[0])];
-        if (plan->director == DIRECTOR_AIMED)
+        plan->strategy = others[index % (sizeof others / sizeof others[0])];
+        if (plan->strategy == STRATEGY_AIMED)
             plan->rounds = (uint32_t)lesser(plan->rounds, MOST_SHORT_LAPS);
         return hunt->bits;
     }
-    plan->director = DIRECTOR_AIMED;
+    plan->strategy = STRATEGY_AIMED;
     plan->rounds = (uint32_t)lesser(1 + index / RUNS_PER_LAP, MOST_LAPS);
     plan->skip_ahead = hunt->skip_ahead;
     if (hunt->skip_ahead)
@@ -147,7 +146,7 @@ static bool next_run(void *context, struct trial_request *request)
     uint64_t random = trial_seed(hunt->seed, 0, index);
 
     draw_experiment(hunt, &random, experiment);
-    request->subject = hunt->subject;
+    request->info = hunt->info;
     request->experiment = experiment;
     request->bits = draw_plan(hunt, index, plan);
     request->seed = (uint32_t)reusectl_random(&random);
@@ -186,30 +185,31 @@ static bool judge_run(void *context, const struct trial_request *request,
         witness->bits = request->bits;
         witness->seed = request->seed;
         witness->ending = attempt.ending;
-        script_copy(&witness->script, &result->log->script);
+        interleaving_copy(&witness->interleaving, &result->log->interleaving);
     }
     return !search->found;
 }
 
-/* Runs a rehearsed script at the real width. Only a failure there counts. */
+/* Runs a rehearsed interleaving at the real width. Only a failure there counts. */
 static bool perform(struct search *search)
 {
     struct hunt *const hunt = search->hunt;
     struct witness *const witness = search->witness;
-    struct script *const script = &witness->script;
+    struct interleaving *const interleaving = &witness->interleaving;
     struct sim_plan plan;
     struct attempt attempt;
 
-    hunt->stage = HUNT_LAPPING;
+    hunt->phase = HUNT_LAPPING;
     witness->bits = hunt->bits;
-    for (struct move *move = script->moves; move < script->moves + script->length; move++) {
-        if (move->kind == MOVE_LAP)
-            move->count = lap_limit(hunt, hunt->bits);
+    for (struct turn *turn = interleaving->turns; turn < interleaving->turns + interleaving->length;
+         turn++) {
+        if (turn->kind == TURN_LAP)
+            turn->count = lap_limit(hunt, hunt->bits);
     }
 
-    const struct trial_request request = request_for(hunt->subject, witness, &plan);
+    const struct trial_request request = request_for(hunt->info, witness, &plan);
 
-    if (!attempt_one(&request, &(struct patience){has_time, search}, &attempt, NULL))
+    if (!attempt_one(&request, &(struct cancel_check){has_time, search}, &attempt, NULL))
         return false;
     tally(hunt, &attempt);
     witness->ending = attempt.ending;
@@ -225,7 +225,7 @@ bool hunt_search(struct hunt *hunt, struct witness *witness)
     search.judged = 0;
     search.deadline_ns = hunt->started_ns + lesser(hunt->budget_ns, INT64_MAX);
     do {
-        hunt->stage = HUNT_SEARCHING;
+        hunt->phase = HUNT_SEARCHING;
         search.asked = search.judged;
         search.found = false;
         engine_run(&(struct trial_source){&search, next_run, judge_run, has_time});
@@ -237,13 +237,12 @@ bool hunt_search(struct hunt *hunt, struct witness *witness)
         /* A failure that was found at the last moment is still worth making readable. */
         if (!rehearsed && search.deadline_ns < monotonic_ns() + LEAST_SHRINKING)
             search.deadline_ns = monotonic_ns() + LEAST_SHRINKING;
-        hunt->stage = HUNT_SHRINKING;
-        hunt->moves_found = witness->script.length;
-        shrink(witness, &(struct shrinking){hunt->subject,
-                                            hunt->fixed.threads,
-                                            hunt->fixed.size,
-                                            rehearsed,
-                                            {has_time, &search}});
+        hunt->phase = HUNT_SHRINKING;
+        hunt->turns_found = witness->interleaving.length;
+        shrink(
+            witness,
+            &(struct shrinking){
+                hunt->info, hunt->fixed.threads, hunt->fixed.size, rehearsed, {has_time, &search}});
         if (!rehearsed || (has_time(&search) && perform(&search)))
             return true;
     } while (has_time(&search));

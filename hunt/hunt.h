@@ -7,10 +7,10 @@
 
 #include "hunt/attempt.h"
 
-enum hunt_stage { HUNT_SEARCHING, HUNT_SHRINKING, HUNT_LAPPING };
+enum hunt_phase { HUNT_SEARCHING, HUNT_SHRINKING, HUNT_LAPPING };
 
 struct hunt {
-    const struct subject *subject;
+    const struct workload_info *info;
     struct experiment experiment;
     struct {
         bool threads, size, k, updates;
@@ -29,13 +29,13 @@ struct hunt {
     bool can_wrap;                  /* within the budget, or by skipping */
 
     /* Kept up to date by hunt_search(). */
-    enum hunt_stage stage;
+    enum hunt_phase phase;
     uint64_t runs; /* at the hunt's width */
     uint64_t operations;
     uint64_t laps; /* times that a held tag came round again */
     uint64_t errors;
     char last_error[TEXT_SIZE];
-    uint32_t moves_found; /* before shrinking */
+    uint32_t turns_found; /* before shrinking */
 };
 
 /* Starts the clock, and measures how fast counters move. */

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { BATCH = 8, MOST_SWEEPS = 4, CUTS_OF_START = 36, SHORT_SCRIPT = 32 };
+enum { BATCH = 8, MOST_SWEEPS = 4, CUTS_OF_START = 36, SHORT_INTERLEAVING = 32 };
 
 /* Changes the witness at a position, and leaves it smaller in some way. False if it cannot. */
 typedef bool edit(struct witness *witness, uint32_t position, uint32_t amount);
@@ -22,27 +22,28 @@ struct batch {
     bool won;
 };
 
-static bool drop_moves(struct witness *witness, uint32_t position, uint32_t amount)
+static bool drop_turns(struct witness *witness, uint32_t position, uint32_t amount)
 {
-    struct script *const script = &witness->script;
+    struct interleaving *const interleaving = &witness->interleaving;
 
     if (position % amount != 0)
         return false;
 
-    const uint32_t end = script->length - position > amount ? position + amount : script->length;
+    const uint32_t end =
+        interleaving->length - position > amount ? position + amount : interleaving->length;
 
-    memmove(&script->moves[position], &script->moves[end],
-            (script->length - end) * sizeof *script->moves);
-    script->length -= end - position;
+    memmove(&interleaving->turns[position], &interleaving->turns[end],
+            (interleaving->length - end) * sizeof *interleaving->turns);
+    interleaving->length -= end - position;
     return true;
 }
 
 static bool cut_end(struct witness *witness, uint32_t position, uint32_t amount)
 {
     (void)position;
-    if (amount >= witness->script.length)
+    if (amount >= witness->interleaving.length)
         return false;
-    witness->script.length -= amount;
+    witness->interleaving.length -= amount;
     return true;
 }
 
@@ -52,89 +53,90 @@ static bool cut_end(struct witness *witness, uint32_t position, uint32_t amount)
  */
 static bool cut_start(struct witness *witness, uint32_t position, uint32_t amount)
 {
-    const struct script *const script = &witness->script;
+    const struct interleaving *const interleaving = &witness->interleaving;
     uint32_t rounds = 1 + position + (1U << position / 3) / 2;
-    uint32_t start = script->length - 1;
+    uint32_t start = interleaving->length - 1;
 
     (void)amount;
-    while (start > 0 && (script->moves[start - 1].kind != MOVE_SETTLE || --rounds > 0))
+    while (start > 0 && (interleaving->turns[start - 1].kind != TURN_SETTLE || --rounds > 0))
         start--;
-    return start > 0 && drop_moves(witness, 0, start);
+    return start > 0 && drop_turns(witness, 0, start);
 }
 
 static bool halve_operations(struct witness *witness, uint32_t position, uint32_t amount)
 {
-    struct move *const move = &witness->script.moves[position];
+    struct turn *const turn = &witness->interleaving.turns[position];
 
     (void)amount;
-    if (move->kind != MOVE_RUN || move->count == 0 || (move->count == 1 && move->steps == 0))
+    if (turn->kind != TURN_RUN || turn->count == 0 || (turn->count == 1 && turn->steps == 0))
         return false;
-    move->count /= 2;
+    turn->count /= 2;
     return true;
 }
 
 /* A lap that only set the scene may do as well as `amount` operations. */
 static bool cut_lap(struct witness *witness, uint32_t position, uint32_t amount)
 {
-    struct move *const move = &witness->script.moves[position];
+    struct turn *const turn = &witness->interleaving.turns[position];
 
-    if (move->kind != MOVE_LAP)
+    if (turn->kind != TURN_LAP)
         return false;
-    *move = (struct move){MOVE_RUN, move->thread, .seed = move->seed, .count = amount};
+    *turn = (struct turn){TURN_RUN, turn->thread, .seed = turn->seed, .count = amount};
     return true;
 }
 
 /* Gives a thread's next run to this one, which saves a switch. */
-static bool join_moves(struct witness *witness, uint32_t position, uint32_t amount)
+static bool join_turns(struct witness *witness, uint32_t position, uint32_t amount)
 {
-    struct script *const script = &witness->script;
-    struct move *const move = &script->moves[position];
+    struct interleaving *const interleaving = &witness->interleaving;
+    struct turn *const turn = &interleaving->turns[position];
     uint32_t later = position + 1;
 
-    while (later < script->length && script->moves[later].thread != move->thread)
+    while (later < interleaving->length && interleaving->turns[later].thread != turn->thread)
         later++;
-    if (later == script->length || move->kind != MOVE_RUN || script->moves[later].kind != MOVE_RUN)
+    if (later == interleaving->length || turn->kind != TURN_RUN ||
+        interleaving->turns[later].kind != TURN_RUN)
         return false;
 
-    const struct move *const next = &script->moves[later];
+    const struct turn *const next = &interleaving->turns[later];
 
-    move->steps = next->steps + (next->count == 0 ? move->steps : 0);
-    move->count += next->count;
-    return drop_moves(witness, later, amount);
+    turn->steps = next->steps + (next->count == 0 ? turn->steps : 0);
+    turn->count += next->count;
+    return drop_turns(witness, later, amount);
 }
 
 /* Lets an operation that was cut short run to its end. */
-static bool finish_move(struct witness *witness, uint32_t position, uint32_t amount)
+static bool finish_turn(struct witness *witness, uint32_t position, uint32_t amount)
 {
-    struct move *const move = &witness->script.moves[position];
+    struct turn *const turn = &witness->interleaving.turns[position];
 
     (void)amount;
-    if (move->kind != MOVE_RUN || move->steps == 0)
+    if (turn->kind != TURN_RUN || turn->steps == 0)
         return false;
-    move->steps = 0;
-    move->count++;
+    turn->steps = 0;
+    turn->count++;
     return true;
 }
 
 /* With `amount` 1, the threads after it move down. */
 static bool drop_thread(struct witness *witness, uint32_t thread, uint32_t amount)
 {
-    struct script *const script = &witness->script;
-    const uint32_t length = script->length;
+    struct interleaving *const interleaving = &witness->interleaving;
+    const uint32_t length = interleaving->length;
 
-    script->length = 0;
+    interleaving->length = 0;
     for (uint32_t index = 0; index < length; index++) {
-        struct move move = script->moves[index];
+        struct turn turn = interleaving->turns[index];
 
-        if (move.kind != MOVE_SETTLE &&
-            (move.thread == thread || (move.kind != MOVE_RUN && move.holder == thread)))
+        if (turn.kind != TURN_SETTLE &&
+            (turn.thread == thread || (turn.kind != TURN_RUN && turn.holder == thread)))
             continue;
-        move.thread -= move.thread > thread ? amount : 0;
-        move.holder -= move.holder > thread ? amount : 0;
-        script->moves[script->length++] = move;
+        turn.thread -= turn.thread > thread ? amount : 0;
+        turn.holder -= turn.holder > thread ? amount : 0;
+        interleaving->turns[interleaving->length++] = turn;
     }
     witness->experiment.threads -= amount;
-    return amount ? witness->experiment.threads > 0 : script->length < length;
+    return amount ? witness->experiment.threads > 0 : interleaving->length < length;
 }
 
 /* `amount` is the least size that the workload takes. */
@@ -153,10 +155,10 @@ static uint32_t positions_of(const struct witness *witness, edit *change)
     if (change == cut_end)
         return 1;
     if (change == cut_start)
-        return witness->script.length > 0 ? CUTS_OF_START : 0;
+        return witness->interleaving.length > 0 ? CUTS_OF_START : 0;
     if (change == lower_size)
         return BATCH;
-    return change == drop_thread ? witness->experiment.threads : witness->script.length;
+    return change == drop_thread ? witness->experiment.threads : witness->interleaving.length;
 }
 
 static bool next_candidate(void *context, struct trial_request *request)
@@ -165,7 +167,7 @@ static bool next_candidate(void *context, struct trial_request *request)
 
     if (batch->asked == batch->count)
         return false;
-    *request = request_for(batch->shrinking->subject, &batch->candidates[batch->asked],
+    *request = request_for(batch->shrinking->info, &batch->candidates[batch->asked],
                            &batch->plans[batch->asked]);
     batch->asked++;
     return true;
@@ -184,14 +186,14 @@ static bool judge_candidate(void *context, const struct trial_request *request,
     return !batch->won;
 }
 
-static bool has_patience(const struct shrinking *shrinking)
+static bool may_continue(const struct shrinking *shrinking)
 {
-    return !interrupt_pending() && shrinking->patience.lasts(shrinking->patience.context);
+    return !interrupt_pending() && shrinking->cancel.may_continue(shrinking->cancel.context);
 }
 
 static bool go_on(void *context)
 {
-    return has_patience(((const struct batch *)context)->shrinking);
+    return may_continue(((const struct batch *)context)->shrinking);
 }
 
 /* Tries one kind of edit at every position. Returns whether any stayed. */
@@ -200,7 +202,7 @@ static bool pass(struct witness *witness, struct batch *batch, edit *change, uin
     bool shrunk = false;
 
     for (uint32_t position = 0;
-         position < positions_of(witness, change) && has_patience(batch->shrinking);) {
+         position < positions_of(witness, change) && may_continue(batch->shrinking);) {
         batch->count = batch->asked = batch->judged = 0;
         batch->won = false;
         for (; position < positions_of(witness, change) && batch->count < BATCH; position++) {
@@ -218,21 +220,21 @@ static bool pass(struct witness *witness, struct batch *batch, edit *change, uin
     return shrunk;
 }
 
-/* Most of a search's script did nothing, so large pieces go first. */
+/* Most of a search's interleaving did nothing, so large pieces go first. */
 static bool drop_pieces(struct witness *witness, struct batch *batch)
 {
     bool shrunk = false;
 
-    for (uint32_t piece = SCRIPT_MAX_MOVES / 2; piece > 0; piece /= 2) {
-        if (piece <= witness->script.length)
-            shrunk |= pass(witness, batch, drop_moves, piece);
+    for (uint32_t piece = INTERLEAVING_MAX_TURNS / 2; piece > 0; piece /= 2) {
+        if (piece <= witness->interleaving.length)
+            shrunk |= pass(witness, batch, drop_turns, piece);
     }
     return shrunk;
 }
 
 void shrink(struct witness *witness, const struct shrinking *shrinking)
 {
-    const uint64_t least = shrinking->subject->min_size;
+    const uint64_t least = shrinking->info->min_size;
     const uint32_t k = witness->experiment.k;
     struct batch *const batch = malloc(sizeof *batch);
     bool shrunk = true;
@@ -241,7 +243,7 @@ void shrink(struct witness *witness, const struct shrinking *shrinking)
     if (!batch)
         return;
     batch->shrinking = shrinking;
-    for (uint32_t amount = SCRIPT_MAX_MOVES / 2; amount >= SHORT_SCRIPT; amount /= 2)
+    for (uint32_t amount = INTERLEAVING_MAX_TURNS / 2; amount >= SHORT_INTERLEAVING; amount /= 2)
         pass(witness, batch, cut_end, amount);
     pass(witness, batch, cut_start, 0);
     for (uint32_t sweep = 0; shrunk && sweep < MOST_SWEEPS; sweep++) {
@@ -249,8 +251,8 @@ void shrink(struct witness *witness, const struct shrinking *shrinking)
         shrunk |= pass(witness, batch, drop_thread, !shrinking->keep_threads);
         for (uint32_t operations = 1; operations <= 3; operations++)
             shrunk |= pass(witness, batch, cut_lap, operations);
-        shrunk |= pass(witness, batch, join_moves, 1);
-        shrunk |= pass(witness, batch, finish_move, 0);
+        shrunk |= pass(witness, batch, join_turns, 1);
+        shrunk |= pass(witness, batch, finish_turn, 0);
         shrunk |= pass(witness, batch, halve_operations, 0);
         if (!shrinking->keep_size)
             shrunk |= pass(witness, batch, lower_size, k > least ? k : (uint32_t)least);

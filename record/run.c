@@ -13,15 +13,15 @@ static struct summary *summary_for(struct findings *findings, const struct exper
     return findings_add(findings, experiment, host);
 }
 
-static bool keep_specimen(struct run_log *log, size_t summary, const struct trial *trial)
+static bool keep_first_failure(struct run_log *log, size_t summary, const struct trial *trial)
 {
-    struct specimen *const grown =
-        reallocarray(log->specimens, log->specimen_count + 1, sizeof *grown);
+    struct first_failure *const grown =
+        reallocarray(log->first_failures, log->first_failure_count + 1, sizeof *grown);
 
     if (grown == NULL)
         return false;
-    grown[log->specimen_count++] = (struct specimen){summary, *trial};
-    log->specimens = grown;
+    grown[log->first_failure_count++] = (struct first_failure){summary, *trial};
+    log->first_failures = grown;
     return true;
 }
 
@@ -36,18 +36,18 @@ bool run_log_add(struct run_log *log, const struct experiment *experiment, const
     summary_add_trial(summary, trial);
     return trial->outcome == OUTCOME_OK ||
            summary->widths[trial->bits].outcomes[trial->outcome] > 1 ||
-           keep_specimen(log, (size_t)(summary - log->findings.summaries), trial);
+           keep_first_failure(log, (size_t)(summary - log->findings.summaries), trial);
 }
 
-const struct trial *run_log_specimen(const struct run_log *log, size_t summary, uint32_t bits,
-                                     enum outcome outcome)
+const struct trial *run_log_first_failure(const struct run_log *log, size_t summary, uint32_t bits,
+                                          enum outcome outcome)
 {
-    for (size_t index = 0; index < log->specimen_count; index++) {
-        const struct specimen *const specimen = &log->specimens[index];
+    for (size_t index = 0; index < log->first_failure_count; index++) {
+        const struct first_failure *const first_failure = &log->first_failures[index];
 
-        if (specimen->summary == summary && specimen->trial.bits == bits &&
-            specimen->trial.outcome == outcome)
-            return &specimen->trial;
+        if (first_failure->summary == summary && first_failure->trial.bits == bits &&
+            first_failure->trial.outcome == outcome)
+            return &first_failure->trial;
     }
     return NULL;
 }
@@ -77,17 +77,17 @@ bool run_log_list_failures(struct run_log *log, size_t most)
 {
     struct findings *const findings = &log->findings;
 
-    findings->failures = calloc(log->specimen_count + 1, sizeof *findings->failures);
+    findings->failures = calloc(log->first_failure_count + 1, sizeof *findings->failures);
     if (findings->failures == NULL)
         return false;
     for (uint32_t bits = MAX_BITS; bits >= MIN_BITS; bits--) {
-        for (size_t index = 0; index < log->specimen_count; index++) {
-            const struct specimen *const specimen = &log->specimens[index];
+        for (size_t index = 0; index < log->first_failure_count; index++) {
+            const struct first_failure *const first_failure = &log->first_failures[index];
 
-            if (specimen->trial.bits == bits && outcome_is_failure(specimen->trial.outcome) &&
-                findings->failure_count < most)
+            if (first_failure->trial.bits == bits &&
+                outcome_is_failure(first_failure->trial.outcome) && findings->failure_count < most)
                 findings->failures[findings->failure_count++] =
-                    failure_of(&findings->summaries[specimen->summary], &specimen->trial);
+                    failure_of(&findings->summaries[first_failure->summary], &first_failure->trial);
         }
     }
     return true;
@@ -96,6 +96,6 @@ bool run_log_list_failures(struct run_log *log, size_t most)
 void run_log_free(struct run_log *log)
 {
     findings_free(&log->findings);
-    free(log->specimens);
+    free(log->first_failures);
     *log = (struct run_log){0};
 }

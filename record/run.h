@@ -5,7 +5,7 @@
 #include "record/summary.h"
 
 /* The first trial of one experiment and width to end in some outcome other than ok. */
-struct specimen {
+struct first_failure {
     size_t summary;
     struct trial trial;
 };
@@ -13,8 +13,8 @@ struct specimen {
 /* Start from all zeros. */
 struct run_log {
     struct findings findings;
-    struct specimen *specimens; /* oldest first */
-    size_t specimen_count;
+    struct first_failure *first_failures; /* oldest first */
+    size_t first_failure_count;
     struct tally total; /* outcomes only */
 
     /* The first `planned_count` summaries were meant to get trials at each of these widths. */
@@ -31,8 +31,8 @@ struct run_log {
 bool run_log_add(struct run_log *log, const struct experiment *experiment, const struct host *host,
                  const struct trial *trial);
 /* NULL if there was no such trial. */
-const struct trial *run_log_specimen(const struct run_log *log, size_t summary, uint32_t bits,
-                                     enum outcome outcome);
+const struct trial *run_log_first_failure(const struct run_log *log, size_t summary, uint32_t bits,
+                                          enum outcome outcome);
 /* Whether that width had trials or errors, or was meant to. */
 bool run_log_covers(const struct run_log *log, size_t summary, uint32_t bits);
 /* Lists up to `most` failures in the findings, widest first. False if memory ran out. */

@@ -2,11 +2,11 @@
 #ifndef REPORT_ANALYSIS_H
 #define REPORT_ANALYSIS_H
 
-#include "report/fit.h"
-#include "report/human.h"
-#include "report/near_miss.h"
-#include "report/phrase.h"
 #include "report/report.h"
+#include "report/write/human.h"
+#include "report/write/phrase.h"
+#include "stats/fit.h"
+#include "stats/near_miss.h"
 
 struct analysis {
     const struct summary *summary;

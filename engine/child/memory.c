@@ -1,19 +1,19 @@
 /* A workload's memory: the simulator's arena in a simulated trial, and else the allocator's. */
 #include "engine/child/memory.h"
 
+#include "engine/child/arena.h"
+#include "engine/child/pages.h"
 #include "engine/child/verdict.h"
-#include "engine/sim/arena.h"
 #include "engine/system.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 
 #ifdef HAVE_JEMALLOC
 #include <jemalloc/jemalloc.h>
 #endif
 
-enum { LINE_PAIR = 128, HUGE_PAGE = 2 << 20 };
+enum { LINE_PAIR = 128 };
 
 static void *granted(void *block, size_t size)
 {
@@ -25,15 +25,6 @@ static void *granted(void *block, size_t size)
 static size_t round_up(size_t size, size_t unit)
 {
     return size > SIZE_MAX - unit ? SIZE_MAX / 2 : (size / unit + (size % unit != 0)) * unit;
-}
-
-void *memory_map_huge(size_t size)
-{
-    char *const pages = child_map(size + HUGE_PAGE);
-    char *const aligned = pages + (-(uintptr_t)pages & (HUGE_PAGE - 1));
-
-    madvise(aligned, size, MADV_HUGEPAGE);
-    return aligned;
 }
 
 #ifdef HAVE_JEMALLOC

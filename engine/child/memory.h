@@ -10,7 +10,4 @@ void memory_make_huge_heaps(uint32_t threads);
 /* In each worker. Does nothing unless there are such arenas. */
 void memory_choose_heap(uint32_t worker);
 
-/* Fresh zeroed memory, on huge pages where the kernel has them. */
-void *memory_map_huge(size_t size);
-
 #endif

@@ -1,5 +1,6 @@
 #include "engine/child/near_miss.h"
 
+#include "engine/child/pages.h"
 #include "engine/child/verdict.h"
 
 #include <stdio.h>
@@ -35,9 +36,9 @@ struct census_site *near_miss_add_site(struct near_miss_table *table,
 
 void near_miss_submit(const struct near_miss_table *table)
 {
-    child_outbox->has_census = true;
+    shared_result->has_census = true;
     for (uint32_t row = 0; row < table->count; row++) {
-        if (!census_add_site(&child_outbox->census, &table->counts[row]))
+        if (!census_add_site(&shared_result->census, &table->counts[row]))
             too_many_sites();
     }
 }

@@ -7,7 +7,7 @@
  * that follow from it, since at full width the first check turns the thread back.
  *
  * Which sites can do harm is argued at the top of dcss.h, kcas.h and llx.h, and tested in
- * tests/test_sites.c.
+ * tests/unit/library/test_sites.c.
  */
 #ifndef ENGINE_CHILD_NEAR_MISS_H
 #define ENGINE_CHILD_NEAR_MISS_H
@@ -30,7 +30,7 @@ struct near_miss_table *near_miss_start(void);
 /* The first check at a site; returns its row. */
 struct census_site *near_miss_add_site(struct near_miss_table *table,
                                        const struct reusectl_site *site);
-/* Adds a stopped thread's counts to the outbox. */
+/* Adds a stopped thread's counts to the shared result. */
 void near_miss_submit(const struct near_miss_table *table);
 
 static inline void near_miss_count(struct near_miss_table *table, const struct reusectl_site *site,

@@ -5,39 +5,30 @@
 #ifndef ENGINE_CHILD_VERDICT_H
 #define ENGINE_CHILD_VERDICT_H
 
-#include "engine/outbox.h"
+#include "engine/child/shared_result.h"
 
 #include <reusectl/workload.h>
 
-#include <sys/types.h>
-
-extern struct outbox *child_outbox;
+extern struct shared_result *shared_result;
 /* Is told of the events that the schedule asked for. */
 extern void (*child_listener)(enum reusectl_event event, const struct reusectl_site *site,
                               const volatile void *where, uint64_t first, uint64_t second);
-/* Fills in the outbox's counts before the exit. It must be safe in a signal handler. */
+/* Fills in the shared result's counts before the exit. It must be safe in a signal handler. */
 extern void (*child_tally)(void);
 /* Takes the place of the exit. */
 extern void (*child_ended)(const struct trial *trial);
 /* The worker that this thread is running, for faults; else -1. */
 extern _Thread_local int32_t child_worker;
 
-/* Cuts a new child's ties: it dies with the parent, holds none of its files, and leaves no core. */
-void child_detach(pid_t parent);
 void child_enter_phase(enum phase phase);
 void child_heartbeat(void);
-/* Calls the workload's setup(), and ends the child if that declines. */
-void *child_set_up(const struct reusectl_workload *workload, const struct reusectl_config *config);
-/* Fresh zeroed pages, which cost nothing until they are touched. */
-void *child_map(size_t size);
-
-bool is_fault_signal(int number);
-void verdict_prepare(struct outbox *outbox, bool catch_faults);
-/* Gives the calling thread a stack on which even an overflow can be reported. */
-void verdict_prepare_thread(void);
 
 _Noreturn void verdict_give(enum outcome outcome, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 _Noreturn void verdict_pass(void);
+
+/* The two halves of a verdict, for a signal handler. The first returns to its first caller only. */
+void verdict_claim(void);
+_Noreturn void verdict_conclude(enum outcome outcome);
 
 #endif

@@ -1,6 +1,5 @@
 #include "engine/real/chaos.h"
 
-#include "engine/engine.h"
 #include "engine/stall.h"
 #include "engine/system.h"
 
@@ -37,12 +36,12 @@ static void rearm(void)
     reusectl_probes.countdown = reusectl_below(&self.random, 2 * gap);
 }
 
-void chaos_join(const struct run *run, const struct reusectl_worker *worker)
+void chaos_join(const struct trial_context *run, const struct reusectl_worker *worker)
 {
     if (run->config.threads == 1)
         return;
     self.worker = worker;
-    self.random = run_seed(run, STREAM_SCHEDULE, worker->index);
+    self.random = stream_seed(run, STREAM_SCHEDULE, worker->index);
     if (worker->index != RUNNER) {
         prctl(PR_SET_TIMERSLACK, (unsigned long)TIMER_SLACK_NS);
         reusectl_probes.wanted |= REUSECTL_EVENT_HOLD;

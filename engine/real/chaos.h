@@ -6,10 +6,10 @@
 #ifndef ENGINE_REAL_CHAOS_H
 #define ENGINE_REAL_CHAOS_H
 
-#include "engine/child/trial.h"
+#include "engine/child/context.h"
 
 /* In each worker's thread. */
-void chaos_join(const struct run *run, const struct reusectl_worker *worker);
+void chaos_join(const struct trial_context *run, const struct reusectl_worker *worker);
 void chaos_listen(enum reusectl_event event, const struct reusectl_site *site,
                   const volatile void *where, uint64_t first, uint64_t second);
 

@@ -13,8 +13,8 @@
 #define TICK (10 * MILLISECOND)
 #define LOOK_PERIOD (100 * MILLISECOND)
 #define LONGEST_GAP (250 * MILLISECOND)    /* a longer one was a suspension, not running time */
-#define CREW_PATIENCE (200 * MILLISECOND)  /* CPU time, shared among those that have not stopped */
-#define HAND_PATIENCE (4 * MILLISECOND)    /* but at least this for each */
+#define POOL_PATIENCE (200 * MILLISECOND)  /* CPU time, shared among those that have not stopped */
+#define THREAD_PATIENCE (4 * MILLISECOND)  /* but at least this for each */
 #define GUEST_PATIENCE (250 * MILLISECOND) /* and this, where we do not know how long it needs */
 #define SLEEP_PATIENCE (250 * MILLISECOND)
 #define GIBIBYTE (UINT64_C(1) << 30)
@@ -36,18 +36,18 @@ static uint64_t growth_allowed(void)
 }
 
 /* Bounded by the time between looks, since a suspended machine may be billed as CPU time. */
-static void note_cpu(const struct hand *hand, struct watch *watch, uint64_t period_ns)
+static void note_cpu(const struct worker_thread *thread, struct watch *watch, uint64_t period_ns)
 {
-    const uint64_t cpu_ns = clock_ns(hand->cpu_clock);
+    const uint64_t cpu_ns = clock_ns(thread->cpu_clock);
 
     if (watch->cpu_ns != 0 && cpu_ns > watch->cpu_ns)
         watch->burned_ns += lesser(cpu_ns - watch->cpu_ns, 2 * period_ns);
     watch->cpu_ns = cpu_ns;
 }
 
-static void note_sleep(const struct hand *hand, struct watch *watch)
+static void note_sleep(const struct worker_thread *thread, struct watch *watch)
 {
-    const pid_t task = atomic_load(&hand->task);
+    const pid_t task = atomic_load(&thread->task);
     const int state = task != 0 ? task_state(getpid(), task) : 'R';
 
     /* Without /proc, sleeping and starving look the same, so wait far longer. */
@@ -59,69 +59,70 @@ static void note_sleep(const struct hand *hand, struct watch *watch)
         watch->slept_ns = 0;
 }
 
-static void forget(const struct crew *crew)
+static void forget(const struct worker_pool *pool)
 {
-    for (uint32_t index = 0; index < crew->count; index++)
+    for (uint32_t index = 0; index < pool->count; index++)
         watches[index] =
-            (struct watch){atomic_load(&crew->hands[index].worker.operations), 0, 0, 0};
+            (struct watch){atomic_load(&pool->threads[index].worker.operations), 0, 0, 0};
 }
 
-static _Noreturn void declare_hang(const struct crew *crew, uint32_t working, const char *how)
+static _Noreturn void declare_hang(const struct worker_pool *pool, uint32_t working,
+                                   const char *how)
 {
-    const struct hand *hand = crew->hands;
+    const struct worker_thread *thread = pool->threads;
 
-    while (hand_is_resting(hand) && hand + 1 < crew->hands + crew->count)
-        hand++;
+    while (worker_is_resting(thread) && thread + 1 < pool->threads + pool->count)
+        thread++;
 
-    const struct reusectl_probes *const probes = atomic_load(&hand->probes);
+    const struct reusectl_probes *const probes = atomic_load(&thread->probes);
     const struct reusectl_site *const site = probes ? probes->last : NULL;
-    const bool began = atomic_load(&child_outbox->phase) == PHASE_RUNNING;
+    const bool began = atomic_load(&shared_result->phase) == PHASE_RUNNING;
     char place[NAME_SIZE + 32] = "";
 
     if (site)
-        snprintf(place, sizeof place, "; T%" PRIu32 " last passed '%s'", hand->worker.index,
+        snprintf(place, sizeof place, "; T%" PRIu32 " last passed '%s'", thread->worker.index,
                  site->name);
     verdict_give(began ? OUTCOME_HANG : OUTCOME_ERROR,
                  "%" PRIu32 " of %" PRIu32 " threads %s without finishing %s%s", working,
-                 crew->count, how, began ? "an operation" : "their set-up", place);
+                 pool->count, how, began ? "an operation" : "their set-up", place);
 }
 
 /* CPU time. A built-in's operations are known to be short; a user's may take turns at a lock. */
-static uint64_t spin_patience(const struct run *run, uint32_t working)
+static uint64_t spin_patience(const struct trial_context *run, uint32_t working)
 {
-    const uint64_t least_ns = run->request->subject->plain ? HAND_PATIENCE : GUEST_PATIENCE;
+    const uint64_t least_ns = run->request->info->plain ? THREAD_PATIENCE : GUEST_PATIENCE;
 
-    return CREW_PATIENCE / working > least_ns ? CREW_PATIENCE / working : least_ns;
+    return POOL_PATIENCE / working > least_ns ? POOL_PATIENCE / working : least_ns;
 }
 
 /* How the workers are stuck, or NULL if one may yet finish. */
-static const char *diagnose(const struct crew *crew, uint32_t working)
+static const char *diagnose(const struct worker_pool *pool, uint32_t working)
 {
     /* A workload with threads of its own may be waiting for one that we cannot see starve. */
-    const uint64_t scale = (crew->run->workload->traits & REUSECTL_REAL_THREADS_ONLY) ||
-                                   atomic_load(&child_outbox->phase) != PHASE_RUNNING
+    const uint64_t scale = (pool->run->workload->traits & REUSECTL_REAL_THREADS_ONLY) ||
+                                   atomic_load(&shared_result->phase) != PHASE_RUNNING
                                ? 20
                                : 1;
-    const uint64_t patience_ns = scale * spin_patience(crew->run, working);
+    const uint64_t patience_ns = scale * spin_patience(pool->run, working);
     uint32_t spinning = 0;
     uint32_t blocked = 0;
 
-    for (uint32_t index = 0; index < crew->count; index++) {
-        const struct hand *const hand = &crew->hands[index];
+    for (uint32_t index = 0; index < pool->count; index++) {
+        const struct worker_thread *const thread = &pool->threads[index];
         struct watch *const watch = &watches[index];
 
-        if (hand_is_resting(hand))
+        if (worker_is_resting(thread))
             continue;
         if (watch->burned_ns < patience_ns) {
-            note_cpu(hand, watch, TICK);
-            note_sleep(hand, watch);
+            note_cpu(thread, watch, TICK);
+            note_sleep(thread, watch);
         }
         if (watch->burned_ns >= patience_ns)
             spinning++;
         else if (watch->slept_ns >= scale * SLEEP_PATIENCE)
             blocked++;
     }
-    if (spinning + blocked != working || atomic_load(&crew->resting) != crew->count - working)
+    if (spinning + blocked != working || atomic_load(&pool->resting) != pool->count - working)
         return NULL;
     return spinning > 0 ? "spin" : "are blocked";
 }
@@ -140,105 +141,105 @@ void watchdog_prepare(void)
     syscall(SYS_membarrier, MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED, 0, 0);
 }
 
-void watchdog_await_rest(struct crew *crew)
+void watchdog_await_rest(struct worker_pool *pool)
 {
     uint64_t first_bytes = 0;
     uint32_t seen = UINT32_MAX;
 
-    for (uint32_t resting; (resting = atomic_load(&crew->resting)) < crew->count;) {
+    for (uint32_t resting; (resting = atomic_load(&pool->resting)) < pool->count;) {
         const uint64_t before_ns = monotonic_ns();
 
-        futex_wait(&crew->resting, resting, TICK);
+        futex_wait(&pool->resting, resting, TICK);
         child_heartbeat();
-        resting = atomic_load(&crew->resting);
-        if (resting == crew->count || monotonic_ns() - before_ns < TICK)
+        resting = atomic_load(&pool->resting);
+        if (resting == pool->count || monotonic_ns() - before_ns < TICK)
             continue;
         if (resting != seen) {
             seen = resting;
             first_bytes = resident_bytes();
-            forget(crew);
+            forget(pool);
         }
         await_every_cpu();
 
-        const char *const how = diagnose(crew, crew->count - resting);
+        const char *const how = diagnose(pool, pool->count - resting);
 
         if (how)
-            declare_hang(crew, crew->count - resting, how);
+            declare_hang(pool, pool->count - resting, how);
         if (resident_bytes() > first_bytes + growth_allowed())
-            declare_hang(crew, crew->count - resting, "keep allocating");
+            declare_hang(pool, pool->count - resting, "keep allocating");
     }
 }
 
 /* Whether some worker spins, or none gets anywhere. A false suspicion costs only a pause. */
-static bool is_suspect(const struct crew *crew)
+static bool is_suspect(const struct worker_pool *pool)
 {
     bool any_progress = false;
     bool any_spinning = false;
 
-    for (uint32_t index = 0; index < crew->count; index++) {
-        const uint64_t operations = atomic_load(&crew->hands[index].worker.operations);
+    for (uint32_t index = 0; index < pool->count; index++) {
+        const uint64_t operations = atomic_load(&pool->threads[index].worker.operations);
         struct watch *const watch = &watches[index];
 
         if (operations != watch->operations) {
             *watch = (struct watch){.operations = operations};
             any_progress = true;
         } else {
-            note_cpu(&crew->hands[index], watch, LOOK_PERIOD);
-            any_spinning |= watch->burned_ns >= HAND_PATIENCE;
+            note_cpu(&pool->threads[index], watch, LOOK_PERIOD);
+            any_spinning |= watch->burned_ns >= THREAD_PATIENCE;
         }
     }
     return any_spinning || !any_progress;
 }
 
-/* Runs the crew until the time is up or something looks wrong. */
-static void run_stretch(struct crew *crew, uint64_t duration_ns)
+/* Runs the pool until the time is up or something looks wrong. */
+static void run_stretch(struct worker_pool *pool, uint64_t duration_ns)
 {
     const uint64_t most_bytes = resident_bytes() + growth_allowed();
-    uint64_t elapsed_ns = atomic_load(&crew->elapsed_ns);
+    uint64_t elapsed_ns = atomic_load(&pool->elapsed_ns);
     uint64_t look_ns = elapsed_ns + LOOK_PERIOD;
     uint64_t then_ns = monotonic_ns();
     bool suspect = false;
 
-    forget(crew);
-    crew_order(crew, ORDER_RUN);
+    forget(pool);
+    pool_request(pool, REQUEST_RUN);
     while (elapsed_ns < duration_ns && !suspect) {
-        futex_wait(&crew->resting, 0, lesser(duration_ns - elapsed_ns, 2 * TICK));
+        futex_wait(&pool->resting, 0, lesser(duration_ns - elapsed_ns, 2 * TICK));
         child_heartbeat();
 
         const uint64_t now_ns = monotonic_ns();
 
         elapsed_ns += lesser(now_ns - then_ns, LONGEST_GAP);
         then_ns = now_ns;
-        atomic_store(&crew->elapsed_ns, elapsed_ns);
+        atomic_store(&pool->elapsed_ns, elapsed_ns);
         if (elapsed_ns >= look_ns && elapsed_ns < duration_ns) {
             look_ns = elapsed_ns + LOOK_PERIOD;
-            suspect = is_suspect(crew) || resident_bytes() > most_bytes;
+            suspect = is_suspect(pool) || resident_bytes() > most_bytes;
         }
     }
-    crew_order(crew, ORDER_PAUSE);
-    watchdog_await_rest(crew);
+    pool_request(pool, REQUEST_PAUSE);
+    watchdog_await_rest(pool);
 }
 
-static bool has_operated(const struct crew *crew)
+static bool has_operated(const struct worker_pool *pool)
 {
-    for (uint32_t index = 0; index < crew->count; index++) {
-        if (atomic_load(&crew->hands[index].worker.operations) != 0)
+    for (uint32_t index = 0; index < pool->count; index++) {
+        if (atomic_load(&pool->threads[index].worker.operations) != 0)
             return true;
     }
     return false;
 }
 
-void watchdog_run(struct crew *crew, uint64_t duration_ns)
+void watchdog_run(struct worker_pool *pool, uint64_t duration_ns)
 {
     const uint64_t first_bytes = resident_bytes();
     const uint64_t spare_bytes = memory_limit() - lesser(first_bytes, memory_limit());
 
-    while (atomic_load(&crew->elapsed_ns) < duration_ns) {
-        run_stretch(crew, duration_ns);
+    while (atomic_load(&pool->elapsed_ns) < duration_ns) {
+        run_stretch(pool, duration_ns);
         if (resident_bytes() > first_bytes + spare_bytes / 2)
             verdict_give(OUTCOME_ERROR, "the workload has taken half of the free memory");
         /* A trial in which no worker got a CPU has tested nothing. */
-        if (!has_operated(crew))
-            duration_ns = atomic_load(&crew->elapsed_ns) + TICK;
+        if (!has_operated(pool))
+            duration_ns = atomic_load(&pool->elapsed_ns) + TICK;
     }
 }

@@ -9,13 +9,13 @@
 #ifndef ENGINE_REAL_WATCHDOG_H
 #define ENGINE_REAL_WATCHDOG_H
 
-#include "engine/real/crew.h"
+#include "engine/real/worker_pool.h"
 
 /* Before any worker starts, when it costs nothing. */
 void watchdog_prepare(void);
-/* Lets a resting crew run for so long, and leaves it at rest. */
-void watchdog_run(struct crew *crew, uint64_t duration_ns);
-/* Returns once all have obeyed the last order. */
-void watchdog_await_rest(struct crew *crew);
+/* Lets a resting pool run for so long, and leaves it at rest. */
+void watchdog_run(struct worker_pool *pool, uint64_t duration_ns);
+/* Returns once all have obeyed the last request. */
+void watchdog_await_rest(struct worker_pool *pool);
 
 #endif

@@ -1,11 +1,12 @@
 #include "engine/sim/log.h"
 
-bool script_is_valid(const struct script *script, uint32_t threads)
+bool interleaving_is_valid(const struct interleaving *interleaving, uint32_t threads)
 {
-    if (script->length > SCRIPT_MAX_MOVES)
+    if (interleaving->length > INTERLEAVING_MAX_TURNS)
         return false;
-    for (const struct move *move = script->moves; move < script->moves + script->length; move++) {
-        if (move->kind >= MOVE_KINDS || move->thread >= threads || move->holder >= threads)
+    for (const struct turn *turn = interleaving->turns;
+         turn < interleaving->turns + interleaving->length; turn++) {
+        if (turn->kind >= TURN_KINDS || turn->thread >= threads || turn->holder >= threads)
             return false;
     }
     return true;
@@ -13,10 +14,10 @@ bool script_is_valid(const struct script *script, uint32_t threads)
 
 bool sim_log_accept(struct sim_log *log, uint32_t threads)
 {
-    if (!script_is_valid(&log->script, threads) || log->event_count > LOG_MAX_EVENTS)
+    if (!interleaving_is_valid(&log->interleaving, threads) || log->event_count > LOG_MAX_EVENTS)
         return false;
-    for (struct story_event *event = log->events; event < log->events + log->event_count; event++) {
-        if (event->kind >= STORY_KINDS || event->thread < STORY_NO_THREAD ||
+    for (struct trace_event *event = log->events; event < log->events + log->event_count; event++) {
+        if (event->kind >= TRACE_KINDS || event->thread < TRACE_NO_THREAD ||
             event->thread >= (int32_t)threads)
             return false;
         event->site[sizeof event->site - 1] = '\0';

@@ -3,9 +3,9 @@
 #define ENGINE_SIM_LOG_H
 
 #include "engine/sim/plan.h"
-#include "record/story.h"
+#include "record/trace.h"
 
-enum { LEAD_OPERATIONS = 8, LOG_MAX_EVENTS = 2048 };
+enum { FOCUS_OPERATIONS = 8, LOG_MAX_EVENTS = 2048 };
 
 /* A moment of a traced run. Both numbers count from 1; 0 is none. */
 struct moment {
@@ -25,27 +25,27 @@ struct false_match {
 };
 
 /* Which few operations of a run are worth telling. */
-struct leads {
+struct trace_focus {
     uint64_t false_matches; /* at sites that can do harm */
     struct false_match culprit;
-    uint64_t interrupted[LEAD_OPERATIONS]; /* the latest first */
-    uint64_t latest[LEAD_OPERATIONS];      /* likewise, outside laps */
+    uint64_t interrupted[FOCUS_OPERATIONS]; /* the latest first */
+    uint64_t latest[FOCUS_OPERATIONS];      /* likewise, outside laps */
 };
 
 struct sim_log {
     uint64_t steps;  /* probe points passed */
-    uint64_t digest; /* of the steps taken by each move */
+    uint64_t digest; /* of the steps taken by each turn */
     uint64_t laps;   /* that came round to the awaited tag */
     uint64_t skips;
-    struct leads leads;
+    struct trace_focus focus;
     uint32_t event_count;
-    struct story_event events[LOG_MAX_EVENTS];
-    struct script script; /* the moves that a search made */
+    struct trace_event events[LOG_MAX_EVENTS];
+    struct interleaving interleaving; /* the turns that a search made */
 };
 
 /* In the parent: whether all that is in range. It also ends the strings. */
 bool sim_log_accept(struct sim_log *log, uint32_t threads);
 
-bool script_is_valid(const struct script *script, uint32_t threads);
+bool interleaving_is_valid(const struct interleaving *interleaving, uint32_t threads);
 
 #endif

@@ -6,21 +6,21 @@
 #include <stdint.h>
 #include <string.h>
 
-enum { SCRIPT_MAX_MOVES = 1 << 15 };
+enum { INTERLEAVING_MAX_TURNS = 1 << 15 };
 
 /*
- * A move says how far a thread goes in operations first, and a lap says until when, not for how
- * long. So a move still makes sense when those before it change, which shrinking relies on.
+ * A turn says how far a thread goes in operations first, and a lap says until when, not for how
+ * long. So a turn still makes sense when those before it change, which shrinking relies on.
  */
-enum move_kind {
-    MOVE_RUN,    /* finish `count` operations, then go `steps` probe points into the next at most */
-    MOVE_LAP,    /* run until it issues the tag that `holder` holds, or for `count` operations */
-    MOVE_SKIP,   /* put the counter of the tag that `holder` holds `count` uses short of it */
-    MOVE_SETTLE, /* all threads finish the operations that they have begun */
-    MOVE_KINDS
+enum turn_kind {
+    TURN_RUN,    /* finish `count` operations, then go `steps` probe points into the next at most */
+    TURN_LAP,    /* run until it issues the tag that `holder` holds, or for `count` operations */
+    TURN_SKIP,   /* put the counter of the tag that `holder` holds `count` uses short of it */
+    TURN_SETTLE, /* all threads finish the operations that they have begun */
+    TURN_KINDS
 };
 
-struct move {
+struct turn {
     uint32_t kind;
     uint32_t thread;
     uint32_t holder;
@@ -29,37 +29,37 @@ struct move {
     uint64_t steps;
 };
 
-/* It is large, and mostly unused: copy it with script_copy(). */
-struct script {
+/* It is large, and mostly unused: copy it with interleaving_copy(). */
+struct interleaving {
     uint32_t length;
-    struct move moves[SCRIPT_MAX_MOVES];
+    struct turn turns[INTERLEAVING_MAX_TURNS];
 };
 
-static inline void script_copy(struct script *to, const struct script *from)
+static inline void interleaving_copy(struct interleaving *to, const struct interleaving *from)
 {
     to->length = from->length;
-    memcpy(to->moves, from->moves, from->length * sizeof *from->moves);
+    memcpy(to->turns, from->turns, from->length * sizeof *from->turns);
 }
 
-enum director {
-    DIRECTOR_STALLS, /* an ordinary trial */
-    DIRECTOR_SCRIPT,
-    DIRECTOR_RANDOM,
-    DIRECTOR_CONFLICTS,
-    DIRECTOR_PRIORITIES,
-    DIRECTOR_AIMED,
+enum strategy {
+    STRATEGY_STALLS, /* an ordinary trial */
+    STRATEGY_REPLAY,
+    STRATEGY_RANDOM,
+    STRATEGY_CONFLICTS,
+    STRATEGY_PRIORITIES,
+    STRATEGY_AIMED,
 };
 
-struct leads;
+struct trace_focus;
 
 struct sim_plan {
-    enum director director;
-    const struct script *script; /* to follow */
-    uint32_t rounds;             /* of a search */
-    uint64_t lap_limit;          /* operations that an aimed search may spend on one lap */
+    enum strategy strategy;
+    const struct interleaving *interleaving; /* to follow */
+    uint32_t rounds;                         /* of a search */
+    uint64_t lap_limit; /* operations that an aimed search may spend on one lap */
     bool skip_ahead;
-    bool trace;                /* look for false matches, and leave leads in the log */
-    const struct leads *leads; /* of a traced run of the same plan: tell its story */
+    bool trace; /* look for false matches, and leave the trace focus in the log */
+    const struct trace_focus *focus; /* of a traced run of the same plan: tell its trace */
 };
 
 #endif

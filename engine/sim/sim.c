@@ -1,76 +1,76 @@
 #include "engine/sim/sim.h"
 
+#include "engine/check/history.h"
+#include "engine/child/arena.h"
 #include "engine/child/near_miss.h"
 #include "engine/child/verdict.h"
-#include "engine/sim/arena.h"
-#include "engine/sim/directors.h"
-#include "engine/sim/history.h"
-#include "engine/sim/stage.h"
-#include "engine/sim/trace.h"
+#include "engine/sim/scheduler.h"
+#include "engine/sim/strategy/strategy.h"
+#include "engine/sim/trace/tracer.h"
 #include "engine/system.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 
 /* A history of laps would be all but the whole cost of a hunt, so a long one is given up. */
-enum { TRIAL_CALLS = 1 << 22, SCRIPT_CALLS = 1 << 18, LOWEST_MAPPED_ADDRESS = 4096 };
+enum { TRIAL_CALLS = 1 << 22, INTERLEAVING_CALLS = 1 << 18, LOWEST_MAPPED_ADDRESS = 4096 };
 
 static uint64_t started_ns;
 
 static void tally(void)
 {
-    struct fault *const fault = &child_outbox->fault;
+    struct fault *const fault = &shared_result->fault;
 
-    child_outbox->operations = stage.operations;
-    child_outbox->wraps = atomic_load(&reusectl_probes.wraps);
-    child_outbox->highest_sequence = atomic_load(&reusectl_probes.highest_sequence);
-    if (atomic_load(&child_outbox->phase) == PHASE_RUNNING)
-        child_outbox->elapsed_ns = monotonic_ns() - started_ns;
-    child_outbox->log.steps = stage.steps;
+    shared_result->operations = scheduler.operations;
+    shared_result->wraps = atomic_load(&reusectl_probes.wraps);
+    shared_result->highest_sequence = atomic_load(&reusectl_probes.highest_sequence);
+    if (atomic_load(&shared_result->phase) == PHASE_RUNNING)
+        shared_result->elapsed_ns = monotonic_ns() - started_ns;
+    shared_result->log.steps = scheduler.steps;
     /* Other addresses differ from run to run. */
     if (fault->address >= LOWEST_MAPPED_ADDRESS)
         fault->has_address = false;
 }
 
-static void direct(const struct sim_plan *plan)
+static void run_strategy(const struct sim_plan *plan)
 {
-    uint64_t random = run_seed(stage.run, STREAM_SCHEDULE, 0);
+    uint64_t random = stream_seed(scheduler.run, STREAM_SCHEDULE, 0);
 
-    if (plan->director == DIRECTOR_STALLS)
-        direct_stalls(&random);
-    else if (plan->director == DIRECTOR_SCRIPT)
-        direct_script(plan->script);
+    if (plan->strategy == STRATEGY_STALLS)
+        strategy_stalls(&random);
+    else if (plan->strategy == STRATEGY_REPLAY)
+        strategy_replay(plan->interleaving);
     else
-        direct_search(plan, &random);
+        strategy_search(plan, &random);
 }
 
-uint64_t sim_run(struct run *run)
+uint64_t sim_run(struct trial_context *run)
 {
-    static const struct sim_plan ordinary = {.director = DIRECTOR_STALLS};
+    static const struct sim_plan ordinary = {.strategy = STRATEGY_STALLS};
     const struct trial_request *const request = run->request;
     const struct sim_plan *const plan = request->plan ? request->plan : &ordinary;
-    const uint64_t structure_bytes = run->config.size * request->subject->bytes_per_element;
+    const uint64_t structure_bytes = run->config.size * request->info->bytes_per_element;
 
-    arena_open(structure_bytes + memory_limit() / 8, plan->leads != NULL);
+    arena_open(structure_bytes + memory_limit() / 8, plan->focus != NULL);
     if (run->workload->model)
-        history_open(plan->director == DIRECTOR_STALLS ? TRIAL_CALLS : SCRIPT_CALLS);
+        history_open(plan->strategy == STRATEGY_STALLS ? TRIAL_CALLS : INTERLEAVING_CALLS);
     run->state = child_set_up(run->workload, &run->config);
-    stage_open(run, plan->trace || plan->leads ? trace_open(plan) : 0);
+    scheduler_open(run, plan->trace || plan->focus ? tracer_open(plan) : 0);
     if (request->count_near_misses)
         near_miss_start();
     started_ns = monotonic_ns();
     child_tally = tally;
     child_enter_phase(PHASE_RUNNING);
-    direct(plan);
+    run_strategy(plan);
 
-    const uint64_t checksum = stage_close();
+    const uint64_t checksum = scheduler_close();
 
     if (near_misses)
         near_miss_submit(near_misses);
     return checksum;
 }
 
-void sim_check_history(const struct run *run)
+void sim_check_history(const struct trial_context *run)
 {
     const struct reusectl_workload *const workload = run->workload;
     const struct call *const call = history_close(workload->model);

@@ -1,0 +1,19 @@
+dist_manual_DATA += \
+	docs/algorithms.md \
+	docs/architecture.md \
+	docs/bench.md \
+	docs/census.md \
+	docs/choosing-a-width.md \
+	docs/cluster.md \
+	docs/curves.svg \
+	docs/database.md \
+	docs/hunting.md \
+	docs/install.md \
+	docs/library.md \
+	docs/report.md \
+	docs/schedules.md \
+	docs/soak.md \
+	docs/stress.md \
+	docs/transforming.md \
+	docs/tutorial.md \
+	docs/workloads.md

@@ -1,0 +1,5 @@
+libcore_a_SOURCES += \
+	engine/check/history.c \
+	engine/check/history.h \
+	engine/check/linearize.c \
+	engine/check/linearize.h

@@ -1,0 +1,3 @@
+libcore_a_SOURCES += \
+	engine/load/object.c \
+	engine/load/object.h

@@ -1,0 +1,26 @@
+/* What a trial is asked to do, and the choices that follow from its seed. */
+#ifndef ENGINE_REQUEST_H
+#define ENGINE_REQUEST_H
+
+#include "engine/workload_info.h"
+
+struct sim_plan;
+
+/* The workload info and the experiment must outlive the trial. */
+struct trial_request {
+    const struct workload_info *info;
+    const struct experiment *experiment;
+    uint32_t bits;
+    uint64_t seed;
+    bool count_near_misses;
+    bool count_hardware_events;
+    const struct sim_plan *plan; /* hunts and replays only; see engine/sim/plan.h */
+};
+
+/* The seed of the index-th trial of a width: the same in any shard and in any order. */
+uint64_t trial_seed(uint64_t root, uint32_t bits, uint64_t index);
+
+/* The experiment's size, or else the one that this seed draws. */
+uint64_t trial_size(const struct trial_request *request);
+
+#endif

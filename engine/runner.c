@@ -1,0 +1,66 @@
+#include "engine/runner.h"
+
+#include "engine/child/fault.h"
+#include "engine/child/verdict.h"
+#include "engine/load/object.h"
+#include "engine/real/worker_pool.h"
+#include "engine/sim/sim.h"
+
+static const struct reusectl_workload *choose_build(const struct trial_request *request)
+{
+    const struct workload_info *const info = request->info;
+
+    if (!info->plain)
+        return object_load(info);
+    if (request->experiment->schedule != SCHEDULE_NATIVE)
+        return info->probed;
+    if (!request->count_near_misses)
+        return info->plain;
+    return info->counting ? info->counting : info->probed;
+}
+
+static void complete_census(const struct trial_context *run, struct census *census)
+{
+    census->trials = 1;
+    census->operations = shared_result->operations;
+    census->elapsed_ns = shared_result->elapsed_ns;
+    census->highest_sequence = shared_result->highest_sequence;
+    census->step = run->request->info->step;
+}
+
+void trial_run(const struct trial_request *request)
+{
+    const struct experiment *const experiment = request->experiment;
+    const bool simulated = experiment->schedule == SCHEDULE_SIM;
+    struct trial_context run = {
+        .request = request,
+        .workload = choose_build(request),
+        .config = {.bits = request->bits,
+                   .threads = experiment->threads,
+                   .size = trial_size(request),
+                   .k = experiment->k,
+                   .updates = experiment->updates > 0 ? (uint32_t)experiment->updates : 0,
+                   .seed = request->seed},
+    };
+    const uint64_t checksum = simulated ? sim_run(&run) : pool_run(&run);
+
+    child_tally();
+    child_enter_phase(PHASE_CHECKING);
+    run.workload->check(run.state, checksum);
+    if (simulated)
+        sim_check_history(&run);
+    if (run.workload->descriptor_bytes)
+        shared_result->costs.descriptor_bytes = (int64_t)run.workload->descriptor_bytes(run.state);
+    if (shared_result->has_census)
+        complete_census(&run, &shared_result->census);
+    verdict_pass();
+}
+
+void engine_run_here(const struct trial_request *request, void (*ended)(const struct trial *trial))
+{
+    static struct shared_result shared;
+
+    child_ended = ended;
+    fault_prepare(&shared, false);
+    trial_run(request);
+}

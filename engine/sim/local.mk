@@ -1,0 +1,13 @@
+libcore_a_SOURCES += \
+	engine/sim/fiber.c \
+	engine/sim/fiber.h \
+	engine/sim/log.c \
+	engine/sim/log.h \
+	engine/sim/plan.h \
+	engine/sim/scheduler.c \
+	engine/sim/scheduler.h \
+	engine/sim/sim.c \
+	engine/sim/sim.h
+
+include engine/sim/strategy/local.mk
+include engine/sim/trace/local.mk

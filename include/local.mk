@@ -1,0 +1,11 @@
+pkginclude_HEADERS += \
+	include/reusectl/dcss.h \
+	include/reusectl/kcas.h \
+	include/reusectl/llx.h \
+	include/reusectl/pool.h \
+	include/reusectl/probe.h \
+	include/reusectl/status.h \
+	include/reusectl/weak.h \
+	include/reusectl/wide.h \
+	include/reusectl/word.h \
+	include/reusectl/workload.h

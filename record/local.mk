@@ -1,0 +1,15 @@
+libcore_a_SOURCES += \
+	record/bench.c \
+	record/bench.h \
+	record/census.c \
+	record/census.h \
+	record/hash.h \
+	record/problem.c \
+	record/problem.h \
+	record/run.c \
+	record/run.h \
+	record/summary.c \
+	record/summary.h \
+	record/trace.h \
+	record/trial.c \
+	record/trial.h

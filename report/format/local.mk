@@ -1,0 +1,6 @@
+libcore_a_SOURCES += \
+	report/format/csv.c \
+	report/format/json.c \
+	report/format/junit.c \
+	report/format/mail.c \
+	report/format/text_html.c

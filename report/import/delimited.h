@@ -1,0 +1,38 @@
+/* Delimited text, as people and spreadsheets save it. */
+#ifndef REPORT_IMPORT_DELIMITED_H
+#define REPORT_IMPORT_DELIMITED_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/*
+ * Turns UTF-8, UTF-16, UTF-32 or a one-byte code page into a string with "\n" after each line and
+ * plain spaces and quotes for fancy ones. `text` needs room for `size` + 1 bytes. Returns why the
+ * bytes are not text, or NULL.
+ */
+const char *delimited_decode(const unsigned char *bytes, size_t size, char *text);
+
+struct cursor {
+    const char *at;
+    uint32_t line;
+    char separator; /* a space stands for any run of blanks */
+};
+
+/* Without its quotes and the blanks around it. */
+struct field {
+    const char *text;
+    size_t length;
+};
+
+enum field_end { ENDS_FIELD, ENDS_ROW, ENDS_IN_OPEN_QUOTE };
+
+enum field_end delimited_field(struct cursor *cursor, struct field *field);
+
+/* Doubles hold such counts exactly, and no sum over the widths overflows. */
+#define MAX_COUNT UINT64_C(1000000000000000)
+
+/* Reads 200, 200.0, 2e2 or 1,000,000. Returns the rest of a sentence on what is wrong, or NULL. */
+const char *delimited_count(struct field field, char separator, uint64_t *count);
+
+#endif

@@ -1,0 +1,10 @@
+libcore_a_SOURCES += \
+	sweep/bench_plan.c \
+	sweep/bench_plan.h \
+	sweep/planner.c \
+	sweep/planner.h \
+	sweep/soak_scheduler.c \
+	sweep/soak_scheduler.h \
+	sweep/target.h \
+	sweep/trial_length.c \
+	sweep/trial_length.h

@@ -1,0 +1,3 @@
+BATS_TESTS += \
+	tests/cli/engine/detectors.bats \
+	tests/cli/engine/faults.bats

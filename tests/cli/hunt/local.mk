@@ -1,0 +1,2 @@
+BATS_TESTS += \
+	tests/cli/hunt/hunt.bats

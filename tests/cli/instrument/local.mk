@@ -1,0 +1,2 @@
+BATS_TESTS += \
+	tests/cli/instrument/objects.bats

@@ -1,0 +1,119 @@
+#!/usr/bin/env bats
+# reusectl census, and what report and stress make of it.
+# shellcheck disable=SC2016 # jq's variables
+
+load ../../support/common
+
+SIMULATED=(--schedule sim --operations 3000 --seed 1)
+
+metronome() {
+    "${CC:-cc}" -std=c11 -O1 -shared -fPIC -I"$SOURCE_DIR/include" -o metronome.so \
+        "$SOURCE_DIR/tests/fixtures/metronome.c"
+}
+
+@test "each stale check is counted once, at its site, under every schedule" {
+    metronome
+    for schedule in "sim --operations 500" "native --duration 10ms" "chaos --duration 10ms"; do
+        # shellcheck disable=SC2086 # several words
+        reusectl census --workload ./metronome.so --schedule $schedule --threads 3 --trials 2 \
+            --output census.json
+        jq -e '.experiments[0] | .census_run as $run | ($run.operations / 2) as $each
+            | def rate($bits): .census[] | select(.bits == $bits) | .aliases_per_trial / $each;
+            [$run.sites[] | [.name, .harmless, .carried, .greatest_staleness]] ==
+                [["=<b>\"held\"", false, true, 768], ["aged", false, false, 6],
+                 ["idle", true, false, 1048576]]
+            and all($run.sites[]; .stale_checks == $run.operations)
+            and $run.greatest_staleness == 768
+            and rate(2) == 1.5 and rate(8) == 1 and rate(9) < 0.004 and rate(48) > 0
+            and [.census[] | select(.extrapolated).bits][0] == 10' census.json
+    done
+}
+
+@test "the build for native censuses counts what the full one does" {
+    for schedule in native chaos; do
+        reusectl census --schedule $schedule --threads 1 --size 8 --duration 20ms --trials 5 --seed 1 \
+            --format json | jq '.experiments[0].census_run | .sites[0].stale_checks / .operations'
+    done | jq -es '.[0] / .[1] | . > 0.8 and . < 1.25'
+}
+
+@test "the plain build has no call that counts" {
+    contains "$(nm --undefined-only "$BUILD_DIR/libcounting.a")" reusectl_on_event
+    lacks "$(nm --undefined-only "$BUILD_DIR/libplain.a")" reusectl_on_event
+}
+
+@test "the bound holds, and a narrow width predicts a wider one" {
+    for workload in bst kcas; do
+        experiment=(--workload "$workload" "${SIMULATED[@]}")
+        reusectl census "${experiment[@]}" --trials 10
+        run -1 reusectl stress "${experiment[@]}" --bits 4,6 --trials 40
+        reusectl report --workload $workload --bits 4 --output narrow.json
+        reusectl report --workload $workload --output all.json
+        jq -e --slurpfile narrow narrow.json '
+            [.experiments[0].widths[] | .bits as $bits
+             | . + ($narrow[0].experiments[0].census[] | select(.bits == $bits))]
+            | all(.[]; -(1 - .low | log) <= .aliases_per_trial)
+              and all(.[]; .predicted_hazard / -(1 - .failures / .trials | log)
+                               | . > 1 / 3 and . < 3)' all.json
+    done
+    contains "$(prose report)" "The prediction takes"
+    lacks "$(prose report)" "The bound does not hold"
+    contains "$(reusectl report --format svg)" "census prediction"
+}
+
+@test "failures that false matches cannot explain are pointed out" {
+    reusectl census "${SIMULATED[@]}" --trials 2
+    reusectl stress "${SIMULATED[@]}" --bits 30 --trials 5
+    sqlite3 "$REUSECTL_DB" 'UPDATE trials SET outcome = 1'
+    contains "$(prose report)" "The bound does not hold: at 30 bits"
+}
+
+@test "--target gives the least width that meets it, with its assumptions" {
+    reusectl census --duration 20ms --trials 2 --target 10y --output census.json
+    jq -e '.experiments[0] | .target as $target
+        | [.census[] | select(.bound_seconds >= $target.seconds)][0].bits == $target.bits
+          and $target.seconds == 315576000 and $target.predicted_bits == null' census.json
+    run -0 prose report --target 10y
+    contains "$output" "10 years between errors: $(jq '.experiments[0].target.bits' census.json) bits"
+    contains "$output" "rests on the length of the run"
+    contains "$output" "not production"
+}
+
+@test "--worst-stall says where its argument holds" {
+    run -0 prose census "${SIMULATED[@]}" --trials 3 --worst-stall 30s
+    [[ $output =~ "To outlast a stall of 30 s".*"holds where".*"scx: snapshot".*"does not hold".*"scx: freeze" ]]
+    lacks "$(prose census "${SIMULATED[@]}" --workload kcas --trials 3 --worst-stall 30s)" "does not hold"
+}
+
+@test "censuses add up, but a simulated one that is repeated counts once" {
+    trials() { reusectl census "${SIMULATED[@]}" "$@" --format json | jq '.experiments[0].census_run.trials'; }
+    [[ $(trials --trials 2) == 2 && $(trials --trials 3) == 3 && $(trials --trials 2 --seed 2) == 5 ]]
+    [[ $(trials --trials 1 --threads 3) == 1 ]]
+}
+
+@test "a run with no failure says how close it came" {
+    contains "$(prose stress "${SIMULATED[@]}" --bits 24 --trials 1)" 'run "reusectl census"'
+    reusectl census "${SIMULATED[@]}" --trials 2
+    contains "$(prose stress "${SIMULATED[@]}" --bits 24 --trials 1)" "of the way to a false match at 24 bits"
+}
+
+@test "one thread exercises no race, and is told so" {
+    contains "$(prose census "${SIMULATED[@]}" --threads 1 --trials 1)" "did not exercise the race"
+}
+
+@test "a failure at 48 bits ends the census, and nothing of it is stored" {
+    skip_if_sanitized
+    refused 1 "no width cures it" census --workload broken-checksum --schedule sim --seed 1
+    [[ $(sqlite3 "$REUSECTL_DB" 'SELECT count(*) FROM censuses') == 0 ]]
+}
+
+@test "a budget that no trial fits is refused" {
+    refused 64 "--for must allow a trial" census --for 10ms
+    [[ ! -e $REUSECTL_DB ]]
+}
+
+@test "a site's name stays text" {
+    metronome
+    reusectl census --workload ./metronome.so "${SIMULATED[@]}" --trials 1 --worst-stall 1s --output page.html
+    [[ $(xmllint --nonet --xpath 'count(//*[local-name() = "b"])' page.html) == 0 ]]
+    contains "$(xmllint --nonet --xpath 'string(/*)' page.html)" '=<b>"held"'
+}

@@ -1,0 +1,4 @@
+UNIT_TESTS += \
+	tests/unit/check/test_linearize
+SIM_TESTS += \
+	tests/unit/check/test_linearize

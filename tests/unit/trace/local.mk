@@ -1,0 +1,4 @@
+UNIT_TESTS += \
+	tests/unit/trace/test_witness
+SIM_TESTS += \
+	tests/unit/trace/test_witness
