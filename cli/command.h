@@ -19,7 +19,7 @@
 #include "cli/args/flags.h"
 #include "record/problem.h"
 
-enum { EXIT_TRIAL_FAILED = 1 };
+enum { EXIT_TRIAL_FAILED = 1, EXIT_INCONCLUSIVE = 2 };
 
 enum format {
     FORMAT_TEXT = 1 << 0,

@@ -3,6 +3,7 @@
 #include "cli/args/describe.h"
 #include "workloads/registry.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -231,6 +232,11 @@ void target_apply_flags(struct target *target, const struct arguments *arguments
         experiment->k = (uint32_t)flag_number(arguments, &k_flag);
     if (applies(target, arguments, &updates_flag))
         experiment->updates = (int32_t)flag_number(arguments, &updates_flag);
+    if (applies(target, arguments, &memory_flag))
+        experiment->memory = (enum memory_model)flag_choice(arguments, &memory_flag);
+    if (applies(target, arguments, &ignore_races_flag))
+        snprintf(experiment->ignored_races, sizeof experiment->ignored_races, "%s",
+                 flag_text(arguments, &ignore_races_flag));
 }
 
 static bool add_thread_counts(struct targets *targets, struct target *target,

@@ -9,7 +9,7 @@
 #include <stdio.h>
 
 static_assert(OUTCOME_OK == 0 && OUTCOME_ERROR == 6, "the SQL has these numbers in it");
-static_assert(OUTCOME_COUNT == 7 && SCHEDULE_COUNT == 3, "a new name needs a new view");
+static_assert(OUTCOME_COUNT == 8 && SCHEDULE_COUNT == 3, "a new name needs a new view");
 
 /* clang-format off */
 static const char *const version_1[] = {

@@ -115,7 +115,9 @@ static void read_shared_result(const struct trial_request *request, struct share
     trial->highest_sequence = shared->highest_sequence < widest ? shared->highest_sequence : widest;
     if (shared->highest_sequence != 0 || shared->wraps != 0 || request->info->has_tags)
         trial->wraps = (int64_t)(shared->wraps & INT64_MAX);
+    trial->races_ignored = shared->races_ignored & INT64_MAX;
     if (trial->outcome == OUTCOME_OK) {
+        trial->undecided = shared->undecided;
         result->costs = shared->costs;
         if (shared->has_census && accept_census(&shared->census))
             result->census = &shared->census;

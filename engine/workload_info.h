@@ -21,6 +21,11 @@ struct workload_info {
     bool has_probes; /* without them only the native schedule can run it */
     bool can_simulate;
     bool can_skip_ahead;
+    bool instrumented;     /* compiled with the hooks of `reusectl build` */
+    bool has_plain_form;   /* such an object also holds its code without them */
+    bool is_program;       /* it has main(), and each run is one execution */
+    bool ignores_bits;     /* it is instrumented, and never read config->bits */
+    char shape[NAME_SIZE]; /* of an adapter; else empty */
     uint32_t step;
     uint64_t min_size;
     uint64_t max_size;

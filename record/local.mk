@@ -3,6 +3,7 @@ libcore_a_SOURCES += \
 	record/bench.h \
 	record/census.c \
 	record/census.h \
+	record/counter.h \
 	record/hash.h \
 	record/problem.c \
 	record/problem.h \

@@ -9,6 +9,7 @@
 /* The trials of one width. One that was spoiled counts in outcomes[OUTCOME_ERROR] only. */
 struct tally {
     uint64_t outcomes[OUTCOME_COUNT];
+    uint64_t undecided;   /* those of outcomes[OUTCOME_OK] whose history could not be judged */
     uint64_t unexplained; /* failures of no known kind: a counts file gives none */
     uint64_t operations;
     uint64_t elapsed_ns;

@@ -33,6 +33,11 @@ bool schedule_parse(const char *name, enum schedule *schedule)
     return false;
 }
 
+const char *memory_model_name(enum memory_model memory)
+{
+    return memory == MEMORY_C11 ? "c11" : "sc";
+}
+
 const char *outcome_name(enum outcome outcome)
 {
     static const char *const names[OUTCOME_COUNT] = {
@@ -43,6 +48,7 @@ const char *outcome_name(enum outcome outcome)
         [OUTCOME_HANG] = "hang",
         [OUTCOME_FAULT] = "fault",
         [OUTCOME_ERROR] = "error",
+        [OUTCOME_RACE] = "race",
     };
 
     return names[outcome];
@@ -58,8 +64,9 @@ bool same_experiment(const struct experiment *one, const struct experiment *othe
     return one->schedule == other->schedule && one->method == other->method &&
            one->threads == other->threads && one->duration_ns == other->duration_ns &&
            one->operations == other->operations && one->size == other->size && one->k == other->k &&
-           one->updates == other->updates && strcmp(one->workload, other->workload) == 0 &&
-           strcmp(one->build, other->build) == 0 &&
+           one->updates == other->updates && one->memory == other->memory &&
+           strcmp(one->ignored_races, other->ignored_races) == 0 &&
+           strcmp(one->workload, other->workload) == 0 && strcmp(one->build, other->build) == 0 &&
            strcmp(one->descriptors, other->descriptors) == 0 &&
            strcmp(one->nodes, other->nodes) == 0;
 }

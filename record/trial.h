@@ -5,13 +5,16 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-enum { MIN_BITS = 2, MAX_BITS = 48, MAX_THREADS = 1024, MAX_K = 64 };
+/* A trial of code in which no counter was found has the width NO_BITS. */
+enum { NO_BITS = 0, MIN_BITS = 2, MAX_BITS = 48, MAX_THREADS = 1024, MAX_K = 64 };
 #define MAX_SIZE (UINT64_C(1) << 30)
 
 enum { NAME_SIZE = 64, TEXT_SIZE = 256, PATH_SIZE = 4096, TRIAL_ID_SIZE = 40 };
 
-/* Databases hold the numbers of these two enumerations: add to the end only. */
+/* Databases hold the numbers of these three enumerations: add to the end only. */
 enum schedule { SCHEDULE_CHAOS, SCHEDULE_NATIVE, SCHEDULE_SIM, SCHEDULE_COUNT };
+
+enum memory_model { MEMORY_SC, MEMORY_C11, MEMORY_COUNT };
 
 enum outcome {
     OUTCOME_OK,
@@ -21,6 +24,7 @@ enum outcome {
     OUTCOME_HANG,
     OUTCOME_FAULT,
     OUTCOME_ERROR, /* the machine spoiled the trial: in no count of trials or failures */
+    OUTCOME_RACE,
     OUTCOME_COUNT
 };
 
@@ -39,6 +43,8 @@ struct experiment {
     uint64_t size;        /* 0: each trial draws one from its seed */
     uint32_t k;           /* 0 where the workload has none */
     int32_t updates;      /* percent; -1 where the workload has none */
+    enum memory_model memory;
+    char ignored_races[TEXT_SIZE]; /* "all", or places with commas between; empty for none */
 };
 
 struct host {
@@ -57,6 +63,8 @@ struct trial {
     uint64_t seed;
     uint64_t size; /* the one that it ran with */
     enum outcome outcome;
+    bool undecided; /* it is ok, but its history could not be judged */
+    uint64_t races_ignored;
     char detail[TEXT_SIZE]; /* empty for ok; may hold a workload's own words */
     uint64_t operations;
     int64_t wraps;             /* over all counters; -1 where the workload reports no tags */
@@ -69,6 +77,8 @@ const char *schedule_name(enum schedule schedule);
 const char *schedule_summary(enum schedule schedule);
 /* Ignores letter case. False for an unknown name. */
 bool schedule_parse(const char *name, enum schedule *schedule);
+
+const char *memory_model_name(enum memory_model memory);
 
 const char *outcome_name(enum outcome outcome);
 bool outcome_is_failure(enum outcome outcome);

@@ -1,12 +1,5 @@
 EXTRA_DIST += tests/fixtures
 
-include tests/support/local.mk
-include tests/unit/check/local.mk
-include tests/unit/engine/local.mk
-include tests/unit/hunt/local.mk
-include tests/unit/library/local.mk
-include tests/unit/report/local.mk
-include tests/unit/trace/local.mk
 include tests/cli/bench/local.mk
 include tests/cli/build/local.mk
 include tests/cli/engine/local.mk
@@ -15,3 +8,10 @@ include tests/cli/instrument/local.mk
 include tests/cli/released/local.mk
 include tests/cli/report/local.mk
 include tests/cli/storage/local.mk
+include tests/support/local.mk
+include tests/unit/check/local.mk
+include tests/unit/engine/local.mk
+include tests/unit/hunt/local.mk
+include tests/unit/library/local.mk
+include tests/unit/report/local.mk
+include tests/unit/trace/local.mk

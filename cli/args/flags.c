@@ -83,6 +83,27 @@ const struct flag nodes_flag = {
     .help = "how the tree's nodes are reclaimed",
 };
 
+const struct flag memory_flag = {
+    .name = "memory",
+    .type = FLAG_CHOICE,
+    .choices =
+        (const char *const[]){[MEMORY_SC] = "sc", [MEMORY_C11] = "c11", [MEMORY_COUNT] = NULL},
+    .help = "memory model of simulated threads; sc, sequential consistency, unless given",
+};
+
+const struct flag ignore_races_flag = {
+    .name = "ignore-races",
+    .type = FLAG_TEXT,
+    .argument = "PLACES",
+    .help = "under c11, pass over data races: all, or those at FILE, FILE:LINE or FUNCTION, with "
+            "commas between",
+};
+
+const struct flag strict_flag = {
+    .name = "strict",
+    .help = "exit with status 2 where a pass rests on something that was not checked",
+};
+
 const struct flag bits_flag = {
     .name = "bits",
     .type = FLAG_LIST,

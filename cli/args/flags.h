@@ -46,16 +46,18 @@ struct flag_use {
 };
 
 /* What to run. Only the first two have a fallback: the engine knows the defaults of the rest. */
-extern const struct flag workload_flag;    /* names; bst */
-extern const struct flag schedule_flag;    /* choice, in the order of enum schedule; chaos */
-extern const struct flag threads_flag;     /* list */
-extern const struct flag duration_flag;    /* time */
-extern const struct flag operations_flag;  /* number */
-extern const struct flag size_flag;        /* number */
-extern const struct flag k_flag;           /* number */
-extern const struct flag updates_flag;     /* number */
-extern const struct flag descriptors_flag; /* choices */
-extern const struct flag nodes_flag;       /* choices */
+extern const struct flag workload_flag;     /* names; bst */
+extern const struct flag schedule_flag;     /* choice, in the order of enum schedule; chaos */
+extern const struct flag threads_flag;      /* list */
+extern const struct flag duration_flag;     /* time */
+extern const struct flag operations_flag;   /* number */
+extern const struct flag size_flag;         /* number */
+extern const struct flag k_flag;            /* number */
+extern const struct flag updates_flag;      /* number */
+extern const struct flag descriptors_flag;  /* choices */
+extern const struct flag nodes_flag;        /* choices */
+extern const struct flag memory_flag;       /* choice, in the order of enum memory_model */
+extern const struct flag ignore_races_flag; /* text */
 
 /* How much of it. None has a fallback. */
 extern const struct flag bits_flag;   /* list */
@@ -74,6 +76,7 @@ extern const struct flag at_flag;         /* list; 16,24,32,48 */
 extern const struct flag since_flag;      /* time */
 extern const struct flag witness_flag;    /* file */
 extern const struct flag skip_ahead_flag; /* switch */
+extern const struct flag strict_flag;     /* switch */
 extern const struct flag trial_flag;      /* text */
 
 #endif

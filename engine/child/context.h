@@ -2,6 +2,7 @@
 #ifndef ENGINE_CHILD_CONTEXT_H
 #define ENGINE_CHILD_CONTEXT_H
 
+#include "engine/child/shape.h"
 #include "engine/request.h"
 
 #include <reusectl/workload.h>
@@ -10,6 +11,7 @@
 struct trial_context {
     const struct trial_request *request;
     const struct reusectl_workload *workload;
+    const struct shape *shape; /* of an adapter; else NULL */
     struct reusectl_config config;
     void *state; /* the schedule sets the workload up */
 };

@@ -1,4 +1,6 @@
 libcore_a_SOURCES += \
+	engine/child/access.c \
+	engine/child/access.h \
 	engine/child/arena.c \
 	engine/child/arena.h \
 	engine/child/context.c \
@@ -12,6 +14,9 @@ libcore_a_SOURCES += \
 	engine/child/pages.c \
 	engine/child/pages.h \
 	engine/child/probes.c \
+	engine/child/shape.h \
 	engine/child/shared_result.h \
+	engine/child/state.c \
+	engine/child/state.h \
 	engine/child/verdict.c \
 	engine/child/verdict.h

@@ -31,6 +31,8 @@ struct shared_result {
     uint32_t outcome;
     char detail[TEXT_SIZE];
     struct fault fault;
+    bool undecided; /* some history could not be judged */
+    uint64_t races_ignored;
 
     uint64_t operations;
     uint64_t wraps;

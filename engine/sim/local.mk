@@ -7,7 +7,8 @@ libcore_a_SOURCES += \
 	engine/sim/scheduler.c \
 	engine/sim/scheduler.h \
 	engine/sim/sim.c \
-	engine/sim/sim.h
+	engine/sim/sim.h \
+	engine/sim/weak_memory.h
 
 include engine/sim/strategy/local.mk
 include engine/sim/trace/local.mk

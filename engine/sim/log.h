@@ -37,6 +37,7 @@ struct sim_log {
     uint64_t digest; /* of the steps taken by each turn */
     uint64_t laps;   /* that came round to the awaited tag */
     uint64_t skips;
+    uint64_t skipped_operations; /* those that fast-forward did not run */
     struct trace_focus focus;
     uint32_t event_count;
     struct trace_event events[LOG_MAX_EVENTS];

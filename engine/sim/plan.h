@@ -17,6 +17,8 @@ enum turn_kind {
     TURN_LAP,    /* run until it issues the tag that `holder` holds, or for `count` operations */
     TURN_SKIP,   /* put the counter of the tag that `holder` holds `count` uses short of it */
     TURN_SETTLE, /* all threads finish the operations that they have begun */
+    TURN_REPEAT, /* play the next `steps` turns `count` times, each time with the same seeds */
+    TURN_VARY,   /* likewise, but with other seeds each time, so that it is never fast-forwarded */
     TURN_KINDS
 };
 
@@ -27,6 +29,7 @@ struct turn {
     uint32_t seed; /* of the operations that it begins */
     uint64_t count;
     uint64_t steps;
+    uint32_t call; /* an enum shape_call, for the operations that it begins */
 };
 
 /* It is large, and mostly unused: copy it with interleaving_copy(). */
@@ -58,7 +61,9 @@ struct sim_plan {
     uint32_t rounds;                         /* of a search */
     uint64_t lap_limit; /* operations that an aimed search may spend on one lap */
     bool skip_ahead;
-    bool trace; /* look for false matches, and leave the trace focus in the log */
+    bool fast_forward; /* a TURN_REPEAT may be extrapolated, in place of being run in full */
+    bool real_threads; /* each simulated thread is a real one, paused where a turn ends */
+    bool trace;        /* look for false matches, and leave the trace focus in the log */
     const struct trace_focus *focus; /* of a traced run of the same plan: tell its trace */
 };
 

@@ -1,32 +1,87 @@
 /*
- * Simulated threads, and the means by which a strategy moves them. One thread runs at a time, and
- * only for as long as it was told, so every run is sequentially consistent and can be repeated.
- * A thread waits either at a probe point, before the step that follows it, or between operations.
+ * The scheduler runs simulated threads on one real thread, one at a time.
+ *
+ * It does not decide who runs. A strategy does, by calling scheduler_advance() with a thread and a
+ * run limit. The scheduler switches to that thread's fiber, counts the probe points that it
+ * passes, and switches back when the limit is reached or the thread blocks. So a run is fixed by
+ * the strategy's calls alone, and can be repeated.
+ *
+ * A workload's thread calls operate() again and again. In a test program, a thread's whole life is
+ * one operation, and threads come into being as the program starts them.
+ *
+ * Time is simulated too. It moves with the steps, and jumps to the next deadline when no thread
+ * can otherwise get on.
+ *
+ * What must hold:
+ * - `current` is NULL exactly while the strategy, set-up or the final check runs.
+ * - A thread that is not running waits between operations, at a probe point before the step that
+ *   follows it, or in scheduler_wait().
+ * - Only a thread that is within an operation can be holding or blocked.
+ * - All that bears on the rest of the run is state in the sense of engine/child/state.h.
  */
 #ifndef ENGINE_SIM_SCHEDULER_H
 #define ENGINE_SIM_SCHEDULER_H
 
+#include "engine/child/access.h"
 #include "engine/child/context.h"
 #include "engine/sim/fiber.h"
+
+/* Why a thread cannot go on. */
+struct wait {
+    const volatile void *object;
+    const char *what;     /* for messages: "a mutex", "a futex", "the end of a thread" */
+    const void *code;     /* where it was called from */
+    int32_t owner;        /* the thread that it waits for, or -1 if any might wake it */
+    uint64_t deadline_ns; /* by scheduler_now_ns(); 0 for none */
+};
+
+/* A word, and the value that a thread is about to check it against. */
+struct held_word {
+    const volatile void *address;
+    size_t size;
+    uint128_t value;
+};
 
 struct sim_thread {
     struct reusectl_worker worker;
     struct fiber fiber;
-    bool busy;          /* within an operation */
-    uint64_t operation; /* its number in the run, from 1 */
-    uint64_t steps;     /* that the operation has taken */
-    uint64_t began;     /* by the history's clock */
+    char *stack; /* its lowest address */
+    size_t stack_size;
+    void *runtime; /* for engine/instrument */
+
+    bool busy;            /* within an operation */
+    bool ended;           /* a program's thread that has returned */
+    uint64_t operation;   /* its number in the run, from 1 */
+    uint64_t steps;       /* that the operation has taken */
+    uint64_t began;       /* by the history's clock */
+    enum shape_call call; /* what a ready-made workload is to do in this operation */
+    bool declined;        /* set by a ready-made workload if the call did nothing */
+
+    /* Where it waits. An annotated probe point has a site, and one from a hook has code. */
     const struct reusectl_site *site;
-    bool holding;  /* its next step checks `tag` */
+    const void *code;
+    bool holding;  /* its next step checks `tag`, or `word` if it has code */
     bool swapping; /* by a CAS */
     uint64_t tag;
+    struct held_word word;
+    struct recent_reads recent;
+
+    bool blocked;
+    struct wait wait;
+
+    /* In place of operate(): a program's thread, or a call from scheduler_call(). */
+    void (*body)(void *argument);
+    void *argument;
 };
 
 /* What ends an advance early. Each counts down, and 0 is never. */
 struct triggers {
-    uint32_t holds;   /* stop at this many checks of a tag that is worth holding */
+    uint32_t holds;   /* stop before this many checks that are worth holding a thread at */
     uint32_t misses;  /* stop after this many writes that failed */
     uint32_t matches; /* stop after this many checks of others' tags that passed */
+    uint32_t writes;  /* stop after this many atomic writes */
+    const void *site; /* if not NULL, only checks at this site or code count as holds */
+    const struct sim_thread *holder; /* if not NULL, stop once what it holds has come back */
 };
 
 /* How far a thread may go. */
@@ -34,34 +89,66 @@ struct run_limit {
     uint64_t operations; /* to finish first */
     uint64_t steps;      /* then at most so many probe points, and no further than one operation */
     struct triggers triggers;
+    enum shape_call call;
     bool seeded; /* each operation's choices come from `seed`, not from the worker's past */
     uint32_t seed;
     bool lapping; /* stop once it has issued `awaited` */
     uint64_t awaited;
 };
 
-enum stop { STOP_AS_TOLD, STOP_HOLDING, STOP_IN_CONFLICT, STOP_LAPPED, STOP_STUCK };
+enum stop {
+    STOP_AS_TOLD,
+    STOP_HOLDING,
+    STOP_IN_CONFLICT,
+    STOP_LAPPED,
+    STOP_STUCK,   /* an operation reached the step limit */
+    STOP_BLOCKED, /* it waits, has yielded, or has ended */
+};
 
 struct scheduler {
     const struct trial_context *run;
     struct sim_thread *threads;
     uint32_t count;
-    struct sim_thread *current; /* NULL while the strategy runs */
+    struct sim_thread *current;
     uint64_t steps;
     uint64_t operations; /* finished */
     uint64_t step_limit; /* steps in which an undisturbed operation must finish */
     uint64_t sequence_mask;
     bool tracing;
+    bool repeating; /* within a TURN_REPEAT: see engine/child/state.h */
+    bool exited;    /* a program has ended, and no thread runs any more */
 };
 
 extern struct scheduler scheduler;
 
-/* `events` are those that the run wants throughout. */
+/* If set, it is called before a thread runs, and with NULL once that thread has stopped. */
+extern void (*scheduler_on_switch)(struct sim_thread *next);
+
+/* `events` are those that the run wants throughout. A program starts with no thread. */
 void scheduler_open(const struct trial_context *run, uint32_t events);
 enum stop scheduler_advance(struct sim_thread *thread, const struct run_limit *limit);
 /* Has every thread finish its operation, in fair turns. If they cannot, the trial is a hang. */
 void scheduler_settle(void);
+/* With all threads at rest, runs a function as one operation of that thread. */
+void scheduler_call(struct sim_thread *thread, void (*body)(void *argument), void *argument);
 /* Returns the workers' checksum. */
 uint64_t scheduler_close(void);
+
+/* For the stand-ins of the C library. All but the first three need a current thread. */
+
+/* Adds a thread to a program. It has not run yet. NULL if there are too many. */
+struct sim_thread *scheduler_spawn(void (*body)(void *argument), void *argument);
+/* Wakes at most so many of the threads that wait on the object, and returns how many. */
+uint32_t scheduler_wake(const volatile void *object, uint32_t most);
+uint64_t scheduler_now_ns(void);
+/* Blocks until the thread is woken. False if its deadline came first. */
+bool scheduler_wait(const struct wait *wait);
+/* Ends this thread's turn. */
+void scheduler_yield(void);
+/* Ends a program's thread, or with `whole_program` all of them. */
+_Noreturn void scheduler_exit(bool whole_program);
+
+/* A choice below `bound` that the interleaving fixes, such as which store a load reads. */
+uint32_t scheduler_choose(uint32_t bound);
 
 #endif

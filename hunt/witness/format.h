@@ -16,6 +16,8 @@ static const struct turn_syntax {
     {"lap", "thcr", {"thread", "holder", "limit", "seed"}},
     {"skip-ahead", "thc", {"thread", "holder", "short"}},
     {"settle", "", {0}},
+    {"repeat", "sc", {"turns", "times"}},
+    {"vary", "sc", {"turns", "times"}},
 };
 
 #endif

@@ -101,6 +101,8 @@ struct reusectl_workload {
                       char *text, size_t size);
     /* The most memory that descriptors took up. */
     uint64_t (*descriptor_bytes)(const void *state);
+    /* How many words of state model() is given for each object; 1 if not given. */
+    uint64_t model_words;
 };
 
 /* REUSECTL_WORKLOAD(mine) = {REUSECTL_HEADER, .name = "mine", ...}; */

@@ -1,0 +1,26 @@
+/* Counters that were discovered in a workload without annotations. */
+#ifndef RECORD_COUNTER_H
+#define RECORD_COUNTER_H
+
+#include "record/trial.h"
+
+enum { MAX_COUNTERS = 16 };
+
+/* A field of a word that some thread checks, and that moves steadily as operations repeat. */
+struct found_counter {
+    char place[TEXT_SIZE]; /* the word, for people */
+    char site[TEXT_SIZE];  /* a line that checks it */
+    uint32_t word_bits;
+    uint32_t low_bit; /* within the word */
+    uint32_t bits;
+    bool counts_down;
+    double operations_per_wrap; /* at the fastest mix of operations that was tried */
+    double wrap_seconds;        /* extrapolated from the simulator's speed */
+};
+
+struct found_counters {
+    uint32_t count; /* the narrowest comes first */
+    struct found_counter items[MAX_COUNTERS];
+};
+
+#endif
