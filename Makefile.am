@@ -86,13 +86,15 @@ check-threads:
 # Needs gcc-aarch64-linux-gnu, libc6-dev-arm64-cross and qemu-user, and a build outside the sources.
 ARM64_ROOT = $(abs_builddir)/aarch64/root
 ARM64_LIBS = $(ARM64_ROOT)/usr/lib/aarch64-linux-gnu
+# The libraries that libdw needs are found by DT_RPATH, which unlike DT_RUNPATH is inherited.
+ARM64_RPATH = -Wl,--disable-new-dtags,-rpath,$(ARM64_LIBS):$(ARM64_ROOT)/lib/aarch64-linux-gnu
 
 aarch64/Makefile:
 	$(MKDIR_P) aarch64
 	test -d '$(ARM64_ROOT)' || $(srcdir)/tests/support/arm64-sysroot '$(ARM64_ROOT)'
 	cd aarch64 && '$(abs_srcdir)/configure' --quiet --enable-werror \
 		--build="$$($(CC) -dumpmachine)" --host=aarch64-linux-gnu CC=aarch64-linux-gnu-gcc \
-		CFLAGS=-O2 LDFLAGS='-L$(ARM64_LIBS) -Wl,-rpath,$(ARM64_LIBS)' \
+		CFLAGS=-O2 LDFLAGS='-L$(ARM64_LIBS) $(ARM64_RPATH)' \
 		CPPFLAGS='-isystem $(ARM64_ROOT)/usr/include -isystem $(ARM64_ROOT)/usr/include/aarch64-linux-gnu'
 
 PHONY_TARGETS += check-aarch64

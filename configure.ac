@@ -59,6 +59,8 @@ AC_SEARCH_LIBS([dlopen], [dl])
 NEED([math.h], [m], [log1p], [libc6-dev])
 NEED([sqlite3.h], [sqlite3], [sqlite3_open_v2], [libsqlite3-dev])
 NEED([numa.h], [numa], [numa_available], [libnuma-dev])
+NEED([libelf.h], [elf], [elf_begin], [libelf-dev])
+NEED([elfutils/libdw.h], [dw], [dwarf_begin], [libdw-dev])
 NEED([urcu/urcu-memb.h], [urcu-memb], [urcu_memb_call_rcu], [liburcu-dev])
 allocator="the sanitizer's"
 AS_IF([test "$enable_sanitizer" = no],
