@@ -25,3 +25,4 @@ include engine/child/local.mk
 include engine/load/local.mk
 include engine/real/local.mk
 include engine/sim/local.mk
+include engine/symbols/local.mk

@@ -186,3 +186,25 @@ void reusectl_on_say(const char *format, ...)
     va_end(arguments);
     record_saying(scheduler.current, text);
 }
+
+void tracer_access(const struct sim_thread *thread, const struct access *access)
+{
+    (void)thread;
+    (void)access;
+}
+
+void tracer_block(const struct sim_thread *thread)
+{
+    (void)thread;
+}
+
+void tracer_repeat_begin(const struct turn *turn)
+{
+    (void)turn;
+}
+
+void tracer_repeat_end(uint64_t operations, uint64_t skipped)
+{
+    (void)operations;
+    (void)skipped;
+}

@@ -24,4 +24,12 @@ void tracer_fair_turn(void);
 void tracer_skip(const struct sim_thread *thread, uint64_t tag);
 void tracer_stuck(const struct sim_thread *thread);
 
+/* After each access of a built workload. */
+void tracer_access(const struct sim_thread *thread, const struct access *access);
+/* The thread is about to block on thread->wait. */
+void tracer_block(const struct sim_thread *thread);
+/* Around a TURN_REPEAT or a TURN_VARY. Of its `operations`, fast-forward did not run `skipped`. */
+void tracer_repeat_begin(const struct turn *turn);
+void tracer_repeat_end(uint64_t operations, uint64_t skipped);
+
 #endif
