@@ -1,6 +1,8 @@
 pkginclude_HEADERS += \
+	include/reusectl/adapter.h \
 	include/reusectl/dcss.h \
 	include/reusectl/kcas.h \
+	include/reusectl/language.h \
 	include/reusectl/llx.h \
 	include/reusectl/pool.h \
 	include/reusectl/probe.h \

@@ -8,16 +8,20 @@
  *
  * With REUSECTL_COUNTING, level 1 reports stale checks too, which is all that a census needs.
  *
+ * `reusectl build` defines REUSECTL_INSTRUMENTED for one form of a workload, whose probe points
+ * the compiler supplies, and REUSECTL_PLAIN for the other, which is timed. Both mean level 0.
+ *
  * No call here touches the memory that it is told about. Each only reports.
  */
 #ifndef REUSECTL_PROBE_H
 #define REUSECTL_PROBE_H
 
-#include <stdatomic.h>
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include <reusectl/language.h>
 
+#if defined REUSECTL_INSTRUMENTED || defined REUSECTL_PLAIN
+#undef REUSECTL_PROBES
+#define REUSECTL_PROBES 0
+#endif
 #ifndef REUSECTL_PROBES
 #define REUSECTL_PROBES 0
 #define REUSECTL_PROBES_OFF_BY_DEFAULT
@@ -27,6 +31,8 @@
 #define REUSECTL_SLOW_PATH static __attribute__((noinline, unused))
 #define REUSECTL_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define REUSECTL_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+
+REUSECTL_BEGIN_C
 
 /*
  * A tag names a counter and one value of it: 48 bits of sequence number, 14 of owner, 2 of kind.
@@ -74,22 +80,34 @@ struct reusectl_site {
     uint32_t claims;
 };
 
-/* What the author can argue about a site that checks tags. Claiming nothing is always right. */
+/* What the author can argue about a site that checks tags. Omitting both flags is always safe. */
 enum {
     REUSECTL_HARMLESS = 1, /* a false match here costs time only */
     REUSECTL_CARRIED = 2,  /* the tag was current when this thread took it: only a stall ages it */
 };
 
+/*
+ * Checking sites are collected in one section, so that a hunt can name those that it never reached.
+ * C++ is left out, because g++ refuses to mix the statics of inline and other functions there.
+ */
+#ifdef __cplusplus
+#define REUSECTL_LISTED
+#else
+#define REUSECTL_LISTED __attribute__((section("reusectl_sites")))
+#endif
+
 #if REUSECTL_PROBES >= 2 || defined REUSECTL_COUNTING
-#define REUSECTL_CHECK_SITE(site_name, site_claims)                                   \
-    __extension__({                                                                   \
-        static const struct reusectl_site reusectl_here = {site_name, (site_claims)}; \
-        &reusectl_here;                                                               \
+#define REUSECTL_MAKE_SITE(site_name, site_claims, placement)                                   \
+    __extension__({                                                                             \
+        static const struct reusectl_site placement reusectl_here = {site_name, (site_claims)}; \
+        &reusectl_here;                                                                         \
     })
 #else
-#define REUSECTL_CHECK_SITE(site_name, site_claims) ((const struct reusectl_site *)NULL)
+#define REUSECTL_MAKE_SITE(site_name, site_claims, placement) ((const struct reusectl_site *)NULL)
 #endif
-#define REUSECTL_SITE(site_name) REUSECTL_CHECK_SITE(site_name, 0)
+#define REUSECTL_CHECK_SITE(site_name, site_claims) \
+    REUSECTL_MAKE_SITE(site_name, site_claims, REUSECTL_LISTED)
+#define REUSECTL_SITE(site_name) REUSECTL_MAKE_SITE(site_name, 0, )
 
 /* The link to the engine. Workloads use the functions further down, never these. */
 enum reusectl_event {
@@ -111,12 +129,11 @@ struct reusectl_probes {
     int64_t countdown;                         /* probe points to pass before the engine is told */
     uint32_t wanted;                           /* the events that it listens for */
     bool helped;
-    _Atomic uint64_t wraps; /* the watchdog reads these two */
-    _Atomic uint64_t highest_sequence;
+    REUSECTL_ATOMIC(uint64_t) wraps; /* the watchdog reads these two */
+    REUSECTL_ATOMIC(uint64_t) highest_sequence;
 };
 
-extern _Thread_local struct reusectl_probes reusectl_probes
-    __attribute__((tls_model("initial-exec")));
+extern __thread struct reusectl_probes reusectl_probes __attribute__((tls_model("initial-exec")));
 
 void reusectl_on_event(enum reusectl_event event, const struct reusectl_site *site,
                        const volatile void *where, uint64_t first, uint64_t second);
@@ -152,8 +169,7 @@ REUSECTL_INLINE void reusectl_probe_holding(const struct reusectl_site *site,
         REUSECTL_TELL(REUSECTL_EVENT_HOLD, site, where, tag, false);
 }
 
-/* The same, where the check is a CAS. A false match there writes at once, so most stalls go here.
- */
+/* The same, where the check is a CAS. Most stalls go here, since a false match writes at once. */
 REUSECTL_INLINE void reusectl_probe_swapping(const struct reusectl_site *site,
                                              const volatile void *where, uint64_t tag)
 {
@@ -210,7 +226,7 @@ REUSECTL_INLINE void reusectl_tag_checked(const struct reusectl_site *site,
     }
 }
 
-/* This thread changed the word at `where`. For stories only. */
+/* This thread changed the word at `where`. For traces only. */
 REUSECTL_INLINE void reusectl_wrote(const struct reusectl_site *site, const volatile void *where,
                                     uint64_t before, uint64_t after)
 {
@@ -218,7 +234,7 @@ REUSECTL_INLINE void reusectl_wrote(const struct reusectl_site *site, const vola
         REUSECTL_TELL(REUSECTL_EVENT_WRITE, site, where, before, after);
 }
 
-/* This thread meant to change the word at `where`, and could not. For stories only. */
+/* This thread meant to change the word at `where`, and could not. For traces only. */
 REUSECTL_INLINE void reusectl_missed(const struct reusectl_site *site, const volatile void *where,
                                      uint64_t expected, uint64_t found)
 {
@@ -233,5 +249,7 @@ REUSECTL_INLINE void reusectl_helping(void)
     reusectl_probes.helped = true;
 #endif
 }
+
+REUSECTL_END_C
 
 #endif

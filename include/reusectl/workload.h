@@ -1,6 +1,11 @@
 /*
  * The workload interface: what reusectl tests. The built-in workloads use it too.
  *
+ *     reusectl stress --workload mine.c
+ *
+ * That needs no probe points. A workload that is annotated with <reusectl/probe.h> is compiled
+ * like any other shared object:
+ *
  *     cc -O2 -shared -fPIC $(pkg-config --cflags reusectl) -o mine.so mine.c
  *     reusectl stress --workload ./mine.so
  *
@@ -23,6 +28,23 @@
 
 #define REUSECTL_INTERFACE_VERSION 1
 
+/*
+ * Marks a function that does the engine's bookkeeping. Its accesses are not the workload's, so the
+ * compiler must neither report them nor move them into a caller, where it would.
+ */
+#ifndef REUSECTL_INSTRUMENTED
+#define REUSECTL_UNREPORTED REUSECTL_INLINE
+#elif !defined __clang__
+#define REUSECTL_UNREPORTED static __attribute__((no_sanitize_thread, noipa, unused))
+#elif __has_attribute(disable_sanitizer_instrumentation)
+#define REUSECTL_UNREPORTED \
+    static __attribute__((disable_sanitizer_instrumentation, noinline, unused))
+#else
+#define REUSECTL_UNREPORTED static __attribute__((no_sanitize_thread, noinline, unused))
+#endif
+
+REUSECTL_BEGIN_C
+
 struct reusectl_config {
     uint32_t bits; /* of a sequence number */
     uint32_t threads;
@@ -36,11 +58,11 @@ struct reusectl_worker {
     uint32_t index;    /* from 0 */
     uint64_t random;   /* for reusectl_random(); simulated runs repeat only if choices use it */
     uint64_t checksum; /* the workload's; check() is given the sum over all workers */
-    void *local;       /* the workload's; simulated threads share _Thread_local variables */
+    void *local;       /* the workload's, for whatever each thread keeps to itself */
 
     /* The engine's. */
-    const _Atomic uint32_t *stop;
-    _Atomic uint64_t operations;
+    const REUSECTL_ATOMIC(uint32_t) * stop;
+    REUSECTL_ATOMIC(uint64_t) operations;
     uint64_t helped;
 };
 
@@ -73,7 +95,7 @@ struct reusectl_workload {
     uint64_t bytes_per_element; /* lets a size that memory cannot hold be refused at once */
     const char *descriptors;    /* names of the flavour, where there are several */
     const char *nodes;
-    const char *tag_names[REUSECTL_KIND_MASK + 1]; /* by kind, for stories */
+    const char *tag_names[REUSECTL_KIND_MASK + 1]; /* by kind, for traces */
 
     /* Returns the state that the others are given, or NULL if the trial cannot run. */
     void *(*setup)(const struct reusectl_config *config);
@@ -92,7 +114,7 @@ struct reusectl_workload {
                                   uint64_t result);
     /* Makes `tag` its counter's latest, as if more operations had run. False if it cannot now. */
     bool (*skip_ahead)(void *state, uint64_t tag);
-    /* For stories: a name for a word, and for a value of it. False leaves it to the engine. */
+    /* For traces: a name for a word, and for a value of it. False leaves it to the engine. */
     bool (*name_place)(const void *state, const void *where, char *text, size_t size);
     bool (*name_value)(const void *state, const void *where, uint64_t value, char *text,
                        size_t size);
@@ -105,7 +127,11 @@ struct reusectl_workload {
     uint64_t model_words;
 };
 
-/* REUSECTL_WORKLOAD(mine) = {REUSECTL_HEADER, .name = "mine", ...}; */
+/*
+ *     REUSECTL_WORKLOAD(mine) = {REUSECTL_HEADER, .name = "mine", ...};
+ *
+ * In C++, name the members in the order in which they are declared above.
+ */
 #define REUSECTL_HEADER \
     .interface_version = REUSECTL_INTERFACE_VERSION, .struct_size = sizeof(struct reusectl_workload)
 #define REUSECTL_PASTE(first, second) first##_##second
@@ -116,38 +142,45 @@ struct reusectl_workload {
 #define REUSECTL_SYMBOL(identifier) reusectl_workload
 #endif
 #define REUSECTL_WORKLOAD(identifier)                           \
-    extern __attribute__((visibility("default")))               \
+    REUSECTL_EXTERN_C __attribute__((visibility("default")))    \
     const struct reusectl_workload REUSECTL_SYMBOL(identifier); \
     const struct reusectl_workload REUSECTL_SYMBOL(identifier)
 
 enum reusectl_failure { REUSECTL_CHECKSUM = 1, REUSECTL_STRUCTURE = 2 };
 
 /* Ends the trial as a failure. Call it from check() or operate(). */
-_Noreturn void reusectl_fail(enum reusectl_failure failure, const char *format, ...)
-    __attribute__((format(printf, 2, 3)));
+void reusectl_fail(enum reusectl_failure failure, const char *format, ...)
+    __attribute__((noreturn, format(printf, 2, 3)));
 
 /*
  * Memory that is the same on every run of a simulated trial. Neither returns NULL: a trial that
- * is refused memory ends as an error. reusectl_reserve() gives zeroed cache lines of their own,
+ * is refused memory is spoiled. reusectl_reserve() gives zeroed cache lines of their own,
  * for the whole trial.
  */
 void *reusectl_reserve(size_t size) __attribute__((malloc, returns_nonnull));
 void *reusectl_alloc(size_t size) __attribute__((malloc, returns_nonnull));
 void reusectl_free(void *block, size_t size);
 
-/* For names in stories: the serial number of the reusectl_alloc() block around `where`, or 0. */
+/* For names in traces: the serial number of the reusectl_alloc() block around `where`, or 0. */
 uint64_t reusectl_block_number(const void *where, size_t *offset);
 
 void reusectl_on_call(uint64_t object, uint32_t operation, uint64_t argument, uint64_t result);
 void reusectl_on_say(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
-/* A line for the story, such as what an operation sets out to do and how it ended. */
-#if REUSECTL_PROBES >= 2
-#define REUSECTL_SAY(...) \
-    (REUSECTL_WANTED(REUSECTL_EVENT_SAY) ? reusectl_on_say(__VA_ARGS__) : (void)0)
+/* Calls and lines for the trace are no probe points, so `reusectl build` keeps them. */
+#if defined REUSECTL_INSTRUMENTED || defined REUSECTL_PLAIN
+REUSECTL_UNREPORTED bool reusectl_listening(uint32_t events)
+{
+    return (reusectl_probes.wanted & events) != 0;
+}
+#define REUSECTL_LISTENING(events) REUSECTL_UNLIKELY(reusectl_listening(events))
 #else
-#define REUSECTL_SAY(...) (false ? reusectl_on_say(__VA_ARGS__) : (void)0)
+#define REUSECTL_LISTENING REUSECTL_WANTED
 #endif
+
+/* A line for the trace, such as what an operation sets out to do and how it ended. */
+#define REUSECTL_SAY(...) \
+    (REUSECTL_LISTENING(REUSECTL_EVENT_SAY) ? reusectl_on_say(__VA_ARGS__) : (void)0)
 
 /*
  * For the history detector: a call on `object` took effect at some moment between the start of
@@ -156,12 +189,12 @@ void reusectl_on_say(const char *format, ...) __attribute__((format(printf, 1, 2
 REUSECTL_INLINE void reusectl_log_call(uint64_t object, uint32_t operation, uint64_t argument,
                                        uint64_t result)
 {
-    if (REUSECTL_WANTED(REUSECTL_EVENT_CALL))
+    if (REUSECTL_LISTENING(REUSECTL_EVENT_CALL))
         reusectl_on_call(object, operation, argument, result);
 }
 
 /* SplitMix64 (Steele, Lea and Flood, 2014). */
-REUSECTL_INLINE uint64_t reusectl_random(uint64_t *state)
+REUSECTL_UNREPORTED uint64_t reusectl_random(uint64_t *state)
 {
     uint64_t mixed = *state += UINT64_C(0x9e3779b97f4a7c15);
 
@@ -176,10 +209,11 @@ REUSECTL_INLINE uint32_t reusectl_below(uint64_t *state, uint64_t bound)
     return (uint32_t)((reusectl_random(state) >> 32) * bound >> 32);
 }
 
-REUSECTL_INLINE void reusectl_repeat(void *state, struct reusectl_worker *worker,
-                                     void (*operate)(void *, struct reusectl_worker *))
+/* Calls operate() until the engine says stop, and counts the calls. */
+REUSECTL_UNREPORTED void reusectl_repeat(void *state, struct reusectl_worker *worker,
+                                         void (*operate)(void *, struct reusectl_worker *))
 {
-    const _Atomic uint32_t *const stop = worker->stop;
+    const REUSECTL_ATOMIC(uint32_t) *const stop = worker->stop;
     uint64_t done = atomic_load_explicit(&worker->operations, memory_order_relaxed);
 
     while (!atomic_load_explicit(stop, memory_order_relaxed)) {
@@ -191,5 +225,7 @@ REUSECTL_INLINE void reusectl_repeat(void *state, struct reusectl_worker *worker
         }
     }
 }
+
+REUSECTL_END_C
 
 #endif
