@@ -1,4 +1,5 @@
 libcore_a_SOURCES += \
+	engine/check/adapter.h \
 	engine/check/history.c \
 	engine/check/history.h \
 	engine/check/linearize.c \
