@@ -18,6 +18,7 @@ struct job {
 /* Trials from their request to their delivery, oldest first. */
 struct queue {
     const struct trial_source *source;
+    log_watcher *watch;
     struct job jobs[QUEUE_SIZE];
     uint64_t delivered;
     uint64_t started;
@@ -171,9 +172,16 @@ static bool deliver_ended(struct queue *queue)
 
 static bool tick(struct queue *queue)
 {
-    for (uint64_t position = queue->delivered; position < queue->started; position++)
-        process_watch(&job_at(queue, position)->process);
-    return !queue->source->tick || queue->source->tick(queue->source->context);
+    const struct trial_source *const source = queue->source;
+
+    for (uint64_t position = queue->delivered; position < queue->started; position++) {
+        struct job *const job = job_at(queue, position);
+
+        process_watch(&job->process);
+        if (queue->watch && job->process.pid != 0 && is_simulated(&job->request))
+            queue->watch(source->context, &job->request, &job->process.shared->log);
+    }
+    return !source->tick || source->tick(source->context);
 }
 
 static bool any_running(struct queue *queue)
@@ -185,9 +193,9 @@ static bool any_running(struct queue *queue)
     return false;
 }
 
-void engine_run(const struct trial_source *source)
+void engine_run_watched(const struct trial_source *source, log_watcher *watch)
 {
-    struct queue queue = {.source = source, .cores = allowed_cpu_count()};
+    struct queue queue = {.source = source, .watch = watch, .cores = allowed_cpu_count()};
     uint64_t ticked_ns = monotonic_ns();
     sigset_t saved;
 
@@ -207,4 +215,9 @@ void engine_run(const struct trial_source *source)
     for (; queue.delivered < queue.started; queue.delivered++)
         process_release(&job_at(&queue, queue.delivered)->process);
     processes_end(&saved);
+}
+
+void engine_run(const struct trial_source *source)
+{
+    engine_run_watched(source, NULL);
 }

@@ -38,6 +38,14 @@ struct trial_source {
  */
 void engine_run(const struct trial_source *source);
 
+/* The child is still writing the log, unchecked: read only its counts, and only to show progress.
+ */
+typedef void log_watcher(void *context, const struct trial_request *request,
+                         const volatile struct sim_log *log);
+
+/* As engine_run(), and before each tick `watch` is shown each simulated trial that is running. */
+void engine_run_watched(const struct trial_source *source, log_watcher *watch);
+
 void host_describe(struct host *host);
 
 #endif

@@ -60,9 +60,40 @@ static bool check_size(const struct experiment *experiment, const struct workloa
     return true;
 }
 
+static bool check_memory_model(const struct experiment *experiment,
+                               const struct workload_info *info, struct problem *problem)
+{
+    const bool weak = experiment->memory == MEMORY_C11;
+    const char *const flag = weak ? "--memory c11" : "--ignore-races";
+
+    if (!weak && experiment->ignored_races[0] == '\0')
+        return true;
+    if (experiment->schedule != SCHEDULE_SIM)
+        return problem_set(problem, EX_USAGE,
+                           "%s needs --schedule sim: the %s schedule runs real threads, and they "
+                           "follow this machine's own memory model",
+                           flag, schedule_name(experiment->schedule));
+    if (!info->instrumented)
+        return problem_set(problem, EX_USAGE,
+                           "%s needs a workload that 'reusectl build' made, and %s is not one: "
+                           "only the compiler's hooks report each access and its memory order",
+                           flag, info->name);
+    if (!weak)
+        return problem_set(problem, EX_USAGE,
+                           "--ignore-races needs --memory c11: no other model looks for races");
+    return true;
+}
+
 bool experiment_check(const struct experiment *experiment, const struct workload_info *info,
                       struct problem *problem)
 {
+    if (experiment->schedule == SCHEDULE_SIM && experiment->method > schedules[SCHEDULE_SIM].method)
+        return problem_set(problem, EX_DATAERR,
+                           "that trial ran under method %" PRIu32 " of the simulator, and this "
+                           "reusectl knows only up to %" PRIu32 ": it takes a newer one",
+                           experiment->method, schedules[SCHEDULE_SIM].method);
+    if (!check_memory_model(experiment, info, problem))
+        return false;
     if (experiment->schedule != SCHEDULE_NATIVE && !info->has_probes)
         return problem_set(problem, EX_USAGE,
                            "the %s schedule needs probe points, and %s passed none: call "
