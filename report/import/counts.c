@@ -1,5 +1,6 @@
 #include "report/import/counts.h"
 
+#include "record/encoding.h"
 #include "report/import/delimited.h"
 
 #include <errno.h>
@@ -273,9 +274,26 @@ static bool read_all(const struct reader *reader, FILE *in, struct buffer *file)
     return true;
 }
 
+static bool starts_with(struct buffer file, const char *magic)
+{
+    return file.size >= strlen(magic) && memcmp(file.bytes, magic, strlen(magic)) == 0;
+}
+
+/* Returns why the file is not text, or NULL. */
+static const char *decode(struct buffer file, char *text)
+{
+    if (starts_with(file, "PK\3\4") || starts_with(file, "\xd0\xcf\x11\xe0"))
+        return "it is a workbook or an archive; save the sheet as CSV";
+    if (starts_with(file, "\x1f\x8b"))
+        return "it is compressed; pipe it through zcat to --counts -";
+    if (starts_with(file, "SQLite format 3"))
+        return "it is a database; name it with --db";
+    return decode_text(file.bytes, file.size, text);
+}
+
 static bool read_text(struct reader *reader, struct buffer file, char *text)
 {
-    const char *const fault = delimited_decode(file.bytes, file.size, text);
+    const char *const fault = decode(file, text);
 
     if (fault)
         return problem_set(reader->problem, EX_DATAERR, "%.700s is not a text table: %s",
@@ -296,7 +314,7 @@ bool counts_read(FILE *in, const char *name, struct tally widths[MAX_BITS + 1],
     bool read = read_all(&reader, in, &file);
 
     if (read) {
-        text = calloc(file.size + 1, 1);
+        text = malloc(decoded_size(file.size));
         read =
             text ? read_text(&reader, file, text) : problem_set(problem, EX_OSERR, "out of memory");
     }

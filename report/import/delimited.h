@@ -6,13 +6,6 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/*
- * Turns UTF-8, UTF-16, UTF-32 or a one-byte code page into a string with "\n" after each line and
- * plain spaces and quotes for fancy ones. `text` needs room for `size` + 1 bytes. Returns why the
- * bytes are not text, or NULL.
- */
-const char *delimited_decode(const unsigned char *bytes, size_t size, char *text);
-
 struct cursor {
     const char *at;
     uint32_t line;

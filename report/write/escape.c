@@ -1,5 +1,7 @@
 #include "report/write/escape.h"
 
+#include "record/encoding.h"
+
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
@@ -12,29 +14,6 @@ struct character {
     uint32_t code;
     bool valid; /* if not, it is one byte */
 };
-
-size_t utf8_decode(const char *text, size_t size, uint32_t *code)
-{
-    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
-    const unsigned char *const bytes = (const unsigned char *)text;
-    const size_t length = 2U + (bytes[0] >= 0xe0) + (bytes[0] >= 0xf0);
-    uint32_t decoded = bytes[0] & (0x7fU >> length);
-
-    *code = bytes[0];
-    if (bytes[0] < 0x80)
-        return 1;
-    if (bytes[0] < 0xc0 || bytes[0] >= 0xf8 || length > size)
-        return 0;
-    for (size_t index = 1; index < length; index++) {
-        if ((bytes[index] & 0xc0) != 0x80)
-            return 0;
-        decoded = decoded << 6 | (bytes[index] & 0x3fU);
-    }
-    if (decoded < least[length] || decoded > 0x10ffff || (decoded >= 0xd800 && decoded <= 0xdfff))
-        return 0;
-    *code = decoded;
-    return length;
-}
 
 /* Takes the next character off a string that is not empty. */
 static struct character take(const char **text)

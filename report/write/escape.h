@@ -5,11 +5,7 @@
 #ifndef REPORT_WRITE_ESCAPE_H
 #define REPORT_WRITE_ESCAPE_H
 
-#include <stdint.h>
 #include <stdio.h>
-
-/* The first character's length. 0 if it is not UTF-8, and then `code` is the first byte. */
-size_t utf8_decode(const char *text, size_t size, uint32_t *code);
 
 /* For the content or a quoted attribute of HTML, SVG or XML. */
 void put_markup(FILE *out, const char *text);
