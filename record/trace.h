@@ -2,7 +2,7 @@
 #ifndef RECORD_TRACE_H
 #define RECORD_TRACE_H
 
-#include "record/trial.h"
+#include "record/counter.h"
 
 enum { TRACE_MAX_EVENTS = 60, TRACE_NO_THREAD = -1 };
 
@@ -50,6 +50,8 @@ struct trace {
     bool wrapped;    /* the tag that matched falsely came back by going all the way round */
     bool exact;      /* false for a new run on real threads */
     bool skip_ahead; /* a counter was moved, in place of running operations */
+    bool confirmed;  /* some run that skipped no operation has ended in this way */
+    struct found_counters counters;
     uint64_t operations;
     uint64_t false_matches; /* at sites that can do harm */
     uint64_t reuses;        /* between the two issues of the tag that matched falsely */

@@ -152,3 +152,21 @@ bool trace_record(struct trace *trace, const struct trial_request *request, stru
     trace_conclude(trace, &attempt->trial);
     return true;
 }
+
+bool trace_witness(struct witness *witness, const struct workload_info *info, bool fast_forward,
+                   const struct cancel_check *cancel, struct attempt *attempt,
+                   struct problem *problem)
+{
+    struct sim_plan plan;
+    const struct trial_request request = request_for(info, witness, &plan);
+
+    (void)cancel;
+    plan.fast_forward = fast_forward;
+    if (!trace_record(&witness->trace, &request, attempt, problem))
+        return false;
+    witness->confirmed |=
+        !fast_forward && attempt->skips == 0 && same_ending(&attempt->ending, &witness->ending);
+    witness->trace.confirmed = witness->confirmed;
+    witness->trace.counters = witness->counters;
+    return true;
+}

@@ -4,7 +4,7 @@
 
 #include "engine/sim/plan.h"
 #include "record/problem.h"
-#include "record/trial.h"
+#include "record/trace.h"
 
 #include <stddef.h>
 #include <stdio.h>
@@ -23,7 +23,11 @@ struct witness {
     uint32_t bits;
     uint64_t seed;
     struct ending ending;
+    bool confirmed;  /* some run that skipped no operation has had this ending */
+    bool skip_ahead; /* the user accepted an extrapolated failure, with --skip-ahead */
+    struct found_counters counters; /* the one that was attacked comes first */
     struct interleaving interleaving;
+    struct trace trace; /* it has no events if none was recorded; witness_copy() leaves it out */
 };
 
 static inline void witness_copy(struct witness *to, const struct witness *from)

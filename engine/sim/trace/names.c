@@ -2,6 +2,7 @@
 
 #include "engine/child/arena.h"
 #include "engine/sim/trace/provenance.h"
+#include "engine/symbols/symbols.h"
 
 #include <reusectl/word.h>
 
@@ -69,5 +70,15 @@ struct name name_value(const volatile void *where, uint64_t value)
         return name_tag(value);
     if (!name_memory(reusectl_to_pointer(value), &name))
         snprintf(name.text, sizeof name.text, "%" PRIu64, value);
+    return name;
+}
+
+struct name name_word(const volatile void *where, size_t bytes)
+{
+    struct name name;
+
+    if (!symbols_variable(where, bytes, name.text, sizeof name.text) &&
+        !name_memory((const void *)where, &name))
+        snprintf(name.text, sizeof name.text, "an unnamed word");
     return name;
 }

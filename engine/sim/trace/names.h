@@ -4,6 +4,8 @@
 
 #include "record/trial.h"
 
+#include <stddef.h>
+
 struct name {
     char text[NAME_SIZE];
 };
@@ -11,5 +13,8 @@ struct name {
 struct name name_tag(uint64_t tag);
 struct name name_place(const volatile void *where);
 struct name name_value(const volatile void *where, uint64_t value);
+
+/* For a workload without annotations: a variable, or a part of a heap block. */
+struct name name_word(const volatile void *where, size_t bytes);
 
 #endif

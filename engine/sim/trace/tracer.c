@@ -208,3 +208,29 @@ void tracer_repeat_end(uint64_t operations, uint64_t skipped)
     (void)operations;
     (void)skipped;
 }
+
+void tracer_stale_load(const struct traced_store *read, const struct traced_store *missed)
+{
+    (void)read;
+    (void)missed;
+}
+
+void tracer_race(const struct access *access, uint32_t other_thread, const void *other_code)
+{
+    (void)access;
+    (void)other_thread;
+    (void)other_code;
+}
+
+void tracer_heap(const void *block, bool freeing, const void *code)
+{
+    (void)block;
+    (void)freeing;
+    (void)code;
+}
+
+void tracer_output(const char *bytes, size_t size)
+{
+    (void)bytes;
+    (void)size;
+}

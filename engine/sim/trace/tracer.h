@@ -32,4 +32,21 @@ void tracer_block(const struct sim_thread *thread);
 void tracer_repeat_begin(const struct turn *turn);
 void tracer_repeat_end(uint64_t operations, uint64_t skipped);
 
+/* A store, as a weak memory model remembers it. */
+struct traced_store {
+    int32_t thread;   /* -1 for the word's first value */
+    const void *code; /* NULL if it is unknown */
+    memory_order order;
+    uint128_t value;
+};
+
+/* The access under way read one store although a newer one had been made. */
+void tracer_stale_load(const struct traced_store *read, const struct traced_store *missed);
+/* The access under way races with another thread's earlier one, and that ends the run. */
+void tracer_race(const struct access *access, uint32_t other_thread, const void *other_code);
+/* The current thread has allocated a block of the heap, or is about to free one. */
+void tracer_heap(const void *block, bool freeing, const void *code);
+/* What the workload writes to its standard output or error. The trace keeps the end of it. */
+void tracer_output(const char *bytes, size_t size);
+
 #endif
