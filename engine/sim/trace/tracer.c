@@ -234,3 +234,8 @@ void tracer_output(const char *bytes, size_t size)
     (void)bytes;
     (void)size;
 }
+
+void tracer_lap(uint64_t awaited)
+{
+    (void)awaited;
+}

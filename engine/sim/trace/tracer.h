@@ -21,6 +21,8 @@ void tracer_event(const struct sim_thread *thread, enum reusectl_event event,
 void tracer_switch(const struct sim_thread *thread);
 /* The last thread stopped only to give others their turn. */
 void tracer_fair_turn(void);
+/* The next advance is a lap, which ends when this tag is issued. */
+void tracer_lap(uint64_t awaited);
 void tracer_skip(const struct sim_thread *thread, uint64_t tag);
 void tracer_stuck(const struct sim_thread *thread);
 
