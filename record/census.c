@@ -29,17 +29,42 @@ bool census_add_site(struct census *census, const struct census_site *site)
     return true;
 }
 
-bool census_add(struct census *total, const struct census *part)
+bool census_add_trial(struct census *total, const struct census *trial)
 {
-    total->trials += part->trials;
-    total->operations += part->operations;
-    total->elapsed_ns += part->elapsed_ns;
-    total->step = part->step;
-    if (part->highest_sequence > total->highest_sequence)
-        total->highest_sequence = part->highest_sequence;
-    for (uint32_t index = 0; index < part->site_count; index++) {
-        if (!census_add_site(total, &part->sites[index]))
+    total->trials += trial->trials;
+    total->operations += trial->operations;
+    total->elapsed_ns += trial->elapsed_ns;
+    total->step = trial->step;
+    if (trial->highest_sequence > total->highest_sequence)
+        total->highest_sequence = trial->highest_sequence;
+    for (uint32_t index = 0; index < trial->site_count; index++) {
+        if (!census_add_site(total, &trial->sites[index]))
             return false;
     }
     return true;
+}
+
+static void add_counter(struct census *census, const struct census_counter *counter)
+{
+    for (uint32_t index = 0; index < census->counter_count; index++) {
+        struct census_counter *const known = &census->counters[index];
+
+        if (strcmp(known->place, counter->place) == 0 && known->low_bit == counter->low_bit &&
+            known->bits == counter->bits) {
+            if (counter->top_rate > known->top_rate)
+                known->top_rate = counter->top_rate;
+            return;
+        }
+    }
+    if (census->counter_count < MAX_COUNTERS)
+        census->counters[census->counter_count++] = *counter;
+}
+
+bool census_add(struct census *total, const struct census *part)
+{
+    if (part->top_rate > total->top_rate)
+        total->top_rate = part->top_rate;
+    for (uint32_t index = 0; index < part->counter_count; index++)
+        add_counter(total, &part->counters[index]);
+    return census_add_trial(total, part);
 }

@@ -78,7 +78,7 @@ static bool take_result(void *context, const struct trial_request *request,
                            MOST_ERRORS_IN_A_ROW, trial->detail);
     }
     run->errors_in_a_row = 0;
-    return census_add(census, result->census) ||
+    return census_add_trial(census, result->census) ||
            problem_set(&run->stop, EX_DATAERR, "%s checks tags at more than %d sites",
                        request->info->name, CENSUS_MAX_SITES);
 }
