@@ -18,6 +18,13 @@ uint64_t tally_trials(const struct tally *tally)
     return tally->outcomes[OUTCOME_OK] + tally_failures(tally);
 }
 
+uint64_t tally_decided_passes(const struct tally *tally)
+{
+    const uint64_t passes = tally->outcomes[OUTCOME_OK];
+
+    return passes > tally->undecided ? passes - tally->undecided : 0;
+}
+
 bool tally_never_wrapped(const struct tally *tally)
 {
     return tally->tagged_trials > 0 && tally->wraps == 0;
@@ -27,6 +34,8 @@ void tally_add(struct tally *total, const struct tally *part)
 {
     for (enum outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++)
         total->outcomes[outcome] += part->outcomes[outcome];
+    total->undecided += part->undecided;
+    total->races_ignored += part->races_ignored;
     total->unexplained += part->unexplained;
     total->operations += part->operations;
     total->elapsed_ns += part->elapsed_ns;
@@ -42,6 +51,8 @@ void summary_add_trial(struct summary *summary, const struct trial *trial)
 
     one.outcomes[trial->outcome] = 1;
     if (trial->outcome != OUTCOME_ERROR) {
+        one.undecided = trial->outcome == OUTCOME_OK && trial->undecided;
+        one.races_ignored = trial->races_ignored;
         one.operations = trial->operations;
         one.elapsed_ns = trial->elapsed_ns;
         one.tagged_trials = trial->wraps >= 0;

@@ -11,6 +11,7 @@ struct tally {
     uint64_t outcomes[OUTCOME_COUNT];
     uint64_t undecided;   /* those of outcomes[OUTCOME_OK] whose history could not be judged */
     uint64_t unexplained; /* failures of no known kind: a counts file gives none */
+    uint64_t races_ignored;
     uint64_t operations;
     uint64_t elapsed_ns;
     uint64_t tagged_trials; /* trials that reported their wraps */
@@ -33,7 +34,8 @@ struct day {
     char date[sizeof "2024-12-31"];
     uint64_t trials;
     uint64_t failures;
-    uint64_t errors;
+    uint64_t undecided;
+    uint64_t errors;        /* spoiled trials */
     uint64_t soaked_ns;     /* time that soaks spent in trials */
     uint64_t soaks;         /* soaks that ran */
     uint64_t stepped_aside; /* soaks that found the same soak running */
@@ -71,8 +73,10 @@ struct findings {
 };
 
 uint64_t tally_failures(const struct tally *tally);
-/* Passes and failures, but not errors. */
+/* Passes and failures, but not spoiled trials. */
 uint64_t tally_trials(const struct tally *tally);
+/* Passes in which everything was checked: the undecided ones are left out. */
+uint64_t tally_decided_passes(const struct tally *tally);
 /* False too where nobody knows. */
 bool tally_never_wrapped(const struct tally *tally);
 void tally_add(struct tally *total, const struct tally *part);

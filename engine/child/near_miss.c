@@ -34,6 +34,11 @@ struct census_site *near_miss_add_site(struct near_miss_table *table,
     return counts;
 }
 
+void near_miss_access(const struct access *access)
+{
+    (void)access;
+}
+
 void near_miss_submit(const struct near_miss_table *table)
 {
     shared_result->has_census = true;

@@ -12,6 +12,7 @@
 #ifndef ENGINE_CHILD_NEAR_MISS_H
 #define ENGINE_CHILD_NEAR_MISS_H
 
+#include "engine/child/access.h"
 #include "record/census.h"
 
 #include <reusectl/workload.h>
@@ -30,6 +31,8 @@ struct near_miss_table *near_miss_start(void);
 /* The first check at a site; returns its row. */
 struct census_site *near_miss_add_site(struct near_miss_table *table,
                                        const struct reusectl_site *site);
+/* The hooks of a built workload call this after each access. */
+void near_miss_access(const struct access *access);
 /* Adds a stopped thread's counts to the shared result. */
 void near_miss_submit(const struct near_miss_table *table);
 
