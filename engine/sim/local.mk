@@ -10,5 +10,6 @@ libcore_a_SOURCES += \
 	engine/sim/sim.h \
 	engine/sim/weak_memory.h
 
+include engine/sim/memory/local.mk
 include engine/sim/strategy/local.mk
 include engine/sim/trace/local.mk

@@ -1,0 +1,3 @@
+libcore_a_SOURCES += \
+	engine/sim/memory/c11.c \
+	engine/sim/memory/c11.h
