@@ -13,6 +13,7 @@ libcore_a_SOURCES += \
 	record/run.h \
 	record/summary.c \
 	record/summary.h \
+	record/trace.c \
 	record/trace.h \
 	record/trial.c \
 	record/trial.h

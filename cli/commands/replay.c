@@ -67,16 +67,10 @@ static bool load_trial(const struct arguments *arguments, struct problem *proble
     struct db *const db = path ? db_open(path, DB_READ, problem) : NULL;
     const bool found =
         db && db_find_trial(db, flag_text(arguments, &trial_flag), &self.stored, problem);
-    struct experiment today;
 
     db_close(db);
     if (!found || !find_workload_info(arguments, experiment, problem))
         return false;
-    experiment_init(&today, &self.info, experiment->schedule);
-    if (experiment->schedule == SCHEDULE_SIM && experiment->method != today.method)
-        return problem_set(problem, EX_DATAERR,
-                           "the simulator has changed since that trial, which takes %s to replay",
-                           self.stored.host.program);
     self.request = (struct trial_request){&self.info, experiment, self.stored.trial.bits,
                                           .seed = self.stored.trial.seed};
     return experiment_check(experiment, &self.info, problem);

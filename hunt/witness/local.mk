@@ -1,5 +1,8 @@
 libcore_a_SOURCES += \
+	hunt/witness/format.c \
 	hunt/witness/format.h \
+	hunt/witness/parse.c \
+	hunt/witness/parse.h \
 	hunt/witness/read.c \
 	hunt/witness/witness.h \
 	hunt/witness/write.c

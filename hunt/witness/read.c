@@ -1,9 +1,13 @@
 /*
- * Reads a witness. What a trip through mail or a bug tracker does to text is forgiven: a
- * byte-order mark, UTF-16, CRLF, indentation and blank lines. Any other change is refused.
+ * Finds a witness in text that has been through a mail, a bug tracker or a log.
+ *
+ * Such text may be in any encoding, have other text before and after, be coloured or wrapped, and
+ * have quotation marks or time stamps before each line. The reader tries a few guesses at what was
+ * added. It accepts one only if the checksum then holds, so a wrong guess does no harm.
  */
 #include "hunt/witness/format.h"
-#include "hunt/witness/witness.h"
+#include "hunt/witness/parse.h"
+#include "record/encoding.h"
 #include "record/hash.h"
 
 #include <ctype.h>
@@ -12,263 +16,204 @@
 #include <stdlib.h>
 #include <string.h>
 
-struct reader {
-    const char *next;   /* in the tidied text, where one space or newline follows each word */
-    const char *wanted; /* the first thing that was not there; NULL while all is well */
-    const char *stopped;
+enum { MOST_HEADINGS = 32, LONGEST_PREFIX = 256 };
+
+struct reading {
+    const char *name;
+    const char *text; /* all of it, tidied */
+    char *words;      /* room for as much */
+    struct witness *witness;
 };
 
-enum encoding { UTF8, UTF16_LITTLE, UTF16_BIG };
+/* A guess at what stands before each line of the witness. */
+struct prefix {
+    size_t words;
+    bool up_to_key; /* and whatever else comes before a key; a line with none is not ours */
+};
 
-/* Moves `*at` past a byte-order mark. */
-static enum encoding find_encoding(const char *bytes, size_t size, size_t *at)
+/* The length of the terminal's control sequence at `at`, such as a change of colour, or 0. */
+static size_t control_length(const char *at)
 {
-    static const char *const marks[] = {"\xef\xbb\xbf", "\xff\xfe", "\xfe\xff"};
+    if (at[0] != '\033')
+        return 0;
 
-    for (enum encoding encoding = UTF8; encoding <= UTF16_BIG; encoding++) {
-        const size_t length = strlen(marks[encoding]);
+    const size_t length = at[1] == '[' ? 2 + strspn(at + 2, "0123456789;:?") : 1 + (at[1] == '(');
 
-        if (size >= length && memcmp(bytes, marks[encoding], length) == 0) {
-            *at = length;
-            return encoding;
-        }
-    }
-    return UTF8;
+    return length + (isalpha((unsigned char)at[length]) != 0);
 }
 
-/* A witness is ASCII, so any stand-in will do for what one byte of a string cannot hold. */
-static char decode(const char *unit, enum encoding encoding)
+/* Drops colours, blank lines and a mail's '>', and leaves one space or newline after each word. */
+static void tidy(char *text)
 {
-    const char low = unit[encoding == UTF16_BIG];
+    char *to = text;
+    char gap = '\n';
 
-    if (low == '\0' || (encoding != UTF8 && unit[encoding == UTF16_LITTLE] != 0))
-        return '?';
-    return low;
-}
-
-/* `text` has room for size + 2. */
-static void tidy(char *text, const char *bytes, size_t size)
-{
-    size_t at = 0;
-    const enum encoding encoding = find_encoding(bytes, size, &at);
-    const size_t stride = encoding == UTF8 ? 1 : 2;
-    size_t length = 0;
-    char gap = 0;
-
-    for (; at + stride <= size; at += stride) {
-        const char byte = decode(bytes + at, encoding);
-
-        if (byte == '\n' || byte == '\r') {
-            gap = '\n';
-        } else if (byte == ' ' || byte == '\t') {
-            gap = gap == '\n' ? '\n' : ' ';
+    for (const char *at = text; *at != '\0'; at++) {
+        if (control_length(at) != 0) {
+            at += control_length(at) - 1;
+        } else if (isspace((unsigned char)*at) || (*at == '>' && gap == '\n')) {
+            gap = *at == '\n' || gap == '\n' ? '\n' : ' ';
         } else {
-            if (gap && length > 0)
-                text[length++] = gap;
+            if (gap && to > text)
+                *to++ = gap;
             gap = 0;
-            text[length++] = byte;
+            *to++ = *at;
         }
     }
-    text[length++] = '\n';
-    text[length] = '\0';
+    *to++ = '\n';
+    *to = '\0';
 }
 
-static void miss(struct reader *reader, const char *wanted)
+static const char *next_heading(const char *text)
 {
-    if (!reader->wanted)
-        *reader = (struct reader){"", wanted, reader->next};
+    while ((text = strstr(text, WITNESS_MAGIC " ")) &&
+           !isdigit((unsigned char)text[strlen(WITNESS_MAGIC " ")]))
+        text++;
+    return text;
 }
 
-static bool take_word(struct reader *reader, const char *word)
+static size_t words_before(const char *text, const char *heading)
 {
-    const size_t length = strlen(word);
+    size_t words = 0;
 
-    if (strncmp(reader->next, word, length) != 0 || !isspace((unsigned char)reader->next[length]))
-        return false;
-    reader->next += length + 1;
-    return true;
+    for (; heading > text && heading[-1] != '\n'; heading--)
+        words += heading[-1] == ' ';
+    return words;
 }
 
-static uint64_t read_number(struct reader *reader, const char *key, uint64_t least, uint64_t most)
+/* `end` is just past the line's newline, and is returned if nothing of the line is left. */
+static const char *skip_prefix(const char *line, const char *end, struct prefix prefix)
 {
-    char *end = NULL;
-
-    errno = 0;
-    if (take_word(reader, key) && isdigit((unsigned char)*reader->next)) {
-        const uint64_t number = strtoull(reader->next, &end, 10);
-
-        if (errno == 0 && isspace((unsigned char)*end) && number >= least && number <= most) {
-            reader->next = end + 1;
-            return number;
-        }
+    for (size_t word = 0; word < prefix.words && line < end; word++)
+        line += strcspn(line, " \n") + 1;
+    if (!prefix.up_to_key)
+        return line;
+    for (const char *at = line; at < end && at < line + LONGEST_PREFIX; at++) {
+        if (islower((unsigned char)*at) && !isalpha((unsigned char)at[-1]) && is_line_key(at))
+            return at;
     }
-    miss(reader, key);
-    return least;
+    return end;
 }
 
-static bool comes_next(const struct reader *reader, const char *key)
+/* Copies the text from the heading on, without the prefixes. */
+static void copy_lines(char *to, const char *heading, struct prefix prefix)
 {
-    struct reader ahead = *reader;
+    for (const char *line = heading; *line != '\0';) {
+        const char *const end = strchr(line, '\n') + 1;
+        const char *const start = line == heading ? line : skip_prefix(line, end, prefix);
 
-    return take_word(&ahead, key);
-}
-
-/* Leaves the text empty where the key is absent. */
-static void read_text(struct reader *reader, const char *key, char *text, size_t size)
-{
-    size_t length = 0;
-
-    if (!take_word(reader, key))
-        return;
-    for (const char *at = reader->next; *at != '\0' && length < size; length++) {
-        if (*at == '\n') {
-            reader->next = at + 1;
-            return;
-        }
-        if (*at == '%' && isxdigit((unsigned char)at[1]) && isxdigit((unsigned char)at[2])) {
-            text[length] = (char)strtoul((const char[]){at[1], at[2], '\0'}, NULL, 16);
-            at += 3;
-        } else {
-            text[length] = *at++;
-        }
+        to = mempcpy(to, start, (size_t)(end - start));
+        if (strncmp(start, "end ", strlen("end ")) == 0 && isdigit((unsigned char)start[4]))
+            break;
+        line = end;
     }
-    text[0] = '\0';
-    miss(reader, key);
+    *to = '\0';
 }
 
-static void read_field(struct reader *reader, const char *key, char letter, uint32_t threads,
-                       struct turn *turn)
+static struct parse_result parse_lines(const struct reading *reading)
 {
-    if (letter == 't')
-        turn->thread = (uint32_t)read_number(reader, key, 0, threads - 1);
-    else if (letter == 'h')
-        turn->holder = (uint32_t)read_number(reader, key, 0, threads - 1);
-    else if (letter == 'c')
-        turn->count = read_number(reader, key, 0, UINT64_MAX);
-    else if (letter == 's')
-        turn->steps = read_number(reader, key, 0, UINT64_MAX);
-    else
-        turn->seed = (uint32_t)read_number(reader, key, 0, UINT32_MAX);
+    for (char *at = reading->words; (at = strchr(at, '\n'));)
+        *at = ' ';
+    return parse_words(reading->witness, reading->words);
 }
 
-static void read_interleaving(struct reader *reader, uint32_t threads,
-                              struct interleaving *interleaving)
+static bool read_at(const struct reading *reading, const char *heading, uint64_t *checksum)
 {
-    while (interleaving->length < INTERLEAVING_MAX_TURNS) {
-        uint32_t kind = 0;
+    const size_t words = words_before(reading->text, heading);
+    const struct prefix guesses[] = {{0, false}, {words, false}, {words, true}, {0, true}};
 
-        while (kind < TURN_KINDS && !take_word(reader, turn_syntax[kind].verb))
-            kind++;
-        if (kind == TURN_KINDS)
-            return;
+    for (size_t guess = 0; guess < sizeof guesses / sizeof *guesses; guess++) {
+        copy_lines(reading->words, heading, guesses[guess]);
 
-        const struct turn_syntax *const syntax = &turn_syntax[kind];
-        struct turn *const turn = &interleaving->turns[interleaving->length++];
+        const struct parse_result result = parse_lines(reading);
 
-        *turn = (struct turn){.kind = kind};
-        for (size_t index = 0; syntax->fields[index]; index++)
-            read_field(reader, syntax->keywords[index], syntax->fields[index], threads, turn);
+        *checksum = result.checksum;
+        if (!result.wanted && hash_bytes(HASH_START, reading->words, result.length) == *checksum)
+            return true;
     }
+    return false;
 }
 
-static enum outcome read_outcome(struct reader *reader)
+static bool explain_refusal(const struct reading *reading, const char *heading,
+                            struct problem *problem)
 {
-    if (take_word(reader, "outcome")) {
-        for (enum outcome outcome = OUTCOME_OK; outcome < OUTCOME_COUNT; outcome++) {
-            if (outcome_is_failure(outcome) && take_word(reader, outcome_name(outcome)))
-                return outcome;
-        }
-    }
-    miss(reader, "outcome");
-    return OUTCOME_ERROR;
-}
-
-static void read_body(struct reader *reader, struct witness *witness)
-{
-    struct experiment *const experiment = &witness->experiment;
-
-    experiment->schedule = SCHEDULE_SIM;
-    read_text(reader, "workload", experiment->workload, sizeof experiment->workload);
-    if (experiment->workload[0] == '\0')
-        miss(reader, "workload");
-    read_text(reader, "build", experiment->build, sizeof experiment->build);
-    read_text(reader, "object", experiment->path, sizeof experiment->path);
-    read_text(reader, "descriptors", experiment->descriptors, sizeof experiment->descriptors);
-    read_text(reader, "nodes", experiment->nodes, sizeof experiment->nodes);
-    witness->bits = (uint32_t)read_number(reader, "bits", MIN_BITS, MAX_BITS);
-    experiment->threads = (uint32_t)read_number(reader, "threads", 1, MAX_THREADS);
-    experiment->size = read_number(reader, "size", 1, MAX_SIZE);
-    experiment->k = comes_next(reader, "k") ? (uint32_t)read_number(reader, "k", 1, MAX_K) : 0;
-    experiment->updates =
-        comes_next(reader, "updates") ? (int32_t)read_number(reader, "updates", 0, 100) : -1;
-    witness->seed = read_number(reader, "seed", 0, UINT64_MAX);
-    read_interleaving(reader, experiment->threads, &witness->interleaving);
-    witness->ending.outcome = read_outcome(reader);
-    witness->ending.steps = read_number(reader, "steps", 0, UINT64_MAX);
-    witness->ending.digest = read_number(reader, "digest", 0, UINT64_MAX);
-}
-
-static size_t line_of(const char *text, const char *place)
-{
+    const uint64_t version = strtoull(heading + strlen(WITNESS_MAGIC), NULL, 10);
     size_t line = 1;
 
-    for (; text < place; text++)
-        line += *text == '\n';
-    return line;
-}
-
-static bool parse_tidied(struct witness *witness, const char *text, const char *name,
-                         struct problem *problem)
-{
-    struct reader reader = {.next = text};
-    const uint64_t version = read_number(&reader, WITNESS_MAGIC, 1, UINT64_MAX);
-
-    if (reader.wanted)
-        return problem_set(problem, EX_DATAERR,
-                           "%s is not a witness: it does not start with '" WITNESS_MAGIC " %d'",
-                           name, WITNESS_VERSION);
     if (version > WITNESS_VERSION)
         return problem_set(problem, EX_DATAERR,
                            "%s is a version %" PRIu64 " witness, from a newer reusectl; this one "
                            "reads up to version %d",
-                           name, version, WITNESS_VERSION);
+                           reading->name, version, WITNESS_VERSION);
+    if (!strstr(heading, "end "))
+        return problem_set(problem, EX_DATAERR, "%s is truncated: its 'end' line is missing",
+                           reading->name);
 
-    const char *const end = strstr(text, "\nend ");
+    const char *const end = strstr(heading, "\nend ");
 
-    if (!end)
-        return problem_set(problem, EX_DATAERR, "%s is truncated: its 'end' line is missing", name);
+    copy_lines(reading->words, heading, (struct prefix){0});
 
-    struct reader seal = {.next = end + 1};
-    const uint64_t sum = read_number(&seal, "end", 0, UINT64_MAX);
+    const struct parse_result result = parse_lines(reading);
 
-    if (seal.wanted || *seal.next != '\0' ||
-        sum != hash_bytes(HASH_START, text, (size_t)(end + 1 - text)))
+    if (!result.wanted || !end ||
+        strtoull(end + strlen("\nend "), NULL, 10) !=
+            hash_bytes(HASH_START, heading, (size_t)(end + 1 - heading)))
         return problem_set(problem, EX_DATAERR,
                            "%s has been edited or truncated: it does not match the checksum on "
                            "its 'end' line",
-                           name);
-    read_body(&reader, witness);
-    if (reader.next != end + 1)
-        miss(&reader, "end");
-    return !reader.wanted || problem_set(problem, EX_DATAERR, "%s, line %zu: expected a valid '%s'",
-                                         name, line_of(text, reader.stopped), reader.wanted);
+                           reading->name);
+    for (size_t at = 0; at < result.length; at++)
+        line += heading[at] == '\n';
+    return problem_set(problem, EX_DATAERR, "%s, line %zu: expected a valid '%s'", reading->name,
+                       line, result.wanted);
+}
+
+/* A mail may quote its witness twice, and one of the copies may be cut short. */
+static bool read_text(const struct reading *reading, const char *flaw, struct problem *problem)
+{
+    const char *const first = next_heading(reading->text);
+    const char *heading = first;
+    const char *found = NULL;
+    uint64_t found_checksum = 0;
+    uint64_t checksum;
+
+    if (!first)
+        return problem_set(problem, EX_DATAERR, "%s is not a witness: %s", reading->name,
+                           flaw ? flaw : "it has no line such as '" WITNESS_MAGIC " 2'");
+    for (uint32_t tried = 0; heading && tried < MOST_HEADINGS; tried++) {
+        if (read_at(reading, heading, &checksum)) {
+            if (found && checksum != found_checksum)
+                return problem_set(problem, EX_DATAERR,
+                                   "%s holds several witnesses; copy the one that you want, from "
+                                   "its '" WITNESS_MAGIC "' line to its 'end' line",
+                                   reading->name);
+            found = heading;
+            found_checksum = checksum;
+        }
+        heading = next_heading(heading + 1);
+    }
+    return found ? read_at(reading, found, &checksum) : explain_refusal(reading, first, problem);
 }
 
 bool witness_parse(struct witness *witness, const char *bytes, size_t size, const char *name,
                    struct problem *problem)
 {
-    memset(witness, 0, offsetof(struct witness, interleaving.turns));
     if (size > WITNESS_MAX_BYTES)
         return problem_set(problem, EX_DATAERR, "%s is not a witness: it is larger than %d MiB",
                            name, WITNESS_MAX_BYTES >> 20);
 
-    char *const text = malloc(size + 2);
+    const size_t room = decoded_size(size) + 1;
+    char *const text = malloc(2 * room);
 
     if (!text)
         return problem_set(problem, EX_OSERR, "no memory to be had for reading %s", name);
-    tidy(text, bytes, size);
 
-    const bool parsed = parse_tidied(witness, text, name, problem);
+    const char *const flaw = decode_text(bytes, size, text);
+
+    tidy(text);
+
+    const bool parsed =
+        read_text(&(struct reading){name, text, text + room, witness}, flaw, problem);
 
     free(text);
     return parsed;

@@ -1,4 +1,4 @@
-/* A simulated run that fails, as data and as the text file that docs/hunting.md describes. */
+/* A simulated run that fails, as data and as the text file that docs/witnesses.md describes. */
 #ifndef HUNT_WITNESS_WITNESS_H
 #define HUNT_WITNESS_WITNESS_H
 
@@ -9,7 +9,7 @@
 #include <stddef.h>
 #include <stdio.h>
 
-enum { WITNESS_VERSION = 1, WITNESS_MAX_BYTES = 8 << 20 };
+enum { WITNESS_VERSION = 2, WITNESS_MAX_BYTES = 8 << 20 };
 
 /* What tells one run of an interleaving from a different one. */
 struct ending {

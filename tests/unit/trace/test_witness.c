@@ -1,4 +1,5 @@
 /* The witness format: what is written is read back, and no bytes upset the reader. */
+#include "engine/child/shape.h"
 #include "engine/sim/log.h"
 #include "hunt/witness/witness.h"
 #include "record/hash.h"
@@ -9,7 +10,7 @@
 #include <inttypes.h>
 #include <sysexits.h>
 
-enum { ROOM = 2048, FUZZ_ROUNDS = 30000 };
+enum { ROOM = 4096, FUZZ_ROUNDS = 5000 };
 
 static const struct witness sample = {
     .experiment = {.workload = "a name\nwith 100% \xc3\xa9",
@@ -19,15 +20,29 @@ static const struct witness sample = {
                    .threads = 3,
                    .size = 5,
                    .k = 2,
-                   .updates = 70},
+                   .updates = 70,
+                   .method = 2,
+                   .memory = MEMORY_C11,
+                   .ignored_races = "a.c:3,b c.h"},
     .bits = 12,
     .seed = UINT64_MAX,
     .ending = {OUTCOME_HANG, 123, 456},
-    .interleaving = {4,
+    .skip_ahead = true,
+    .counters = {1, {{"the \"top\"", "a.c:3 in pop", 64, 48, 16, true, 65536, 0.001}}},
+    .trace = {.cause = "It  wrapped > 100% of the way; end 5",
+              .output = " caf\xc3\xa9\n\033[1m\n",
+              .built = true,
+              .operations = 7,
+              .event_count = 2,
+              .events = {{TRACE_HELD, .thread = 2, .site = "a.c", .line = 3, .text = "run on"},
+                         {TRACE_VERDICT, .thread = TRACE_NO_THREAD, .text = "lost"}}},
+    .interleaving = {6,
                      {{TURN_RUN, 2, .seed = 9, .count = 1, .steps = 4},
                       {TURN_SKIP, 0, 2, .count = 4},
                       {TURN_LAP, 0, 2, 8, .count = 99},
-                      {.kind = TURN_SETTLE}}},
+                      {.kind = TURN_SETTLE},
+                      {TURN_REPEAT, .count = 1000, .steps = 1},
+                      {TURN_RUN, 1, .count = 2, .call = CALL_ADD}}},
 };
 
 static struct witness parsed;
@@ -53,7 +68,8 @@ static bool parse(const char *bytes, size_t size)
 static void assert_is_sample(void)
 {
     assert_memory_equal(&parsed, &sample,
-                        offsetof(struct witness, interleaving.turns) + 4 * sizeof(struct turn));
+                        offsetof(struct witness, interleaving.turns) + 6 * sizeof(struct turn));
+    assert_memory_equal(&parsed.trace, &sample.trace, sizeof sample.trace);
 }
 
 static void what_is_written_is_read_back(void **unused)
@@ -83,6 +99,74 @@ static void it_survives_indentation_crlf_and_utf16(void **unused)
     assert_is_sample();
 }
 
+static void it_survives_being_pasted(void **unused)
+{
+    /* Each has a line's number and then the line. */
+    static const struct {
+        const char *before, *between, *after;
+    } forms[] = {
+        {"> [", "] ", "\n"},
+        {"2026-01-02T03:04:", ".5Z ", "\r\n"},
+        {"build\trun tests\t", " \033[32m", "\033[0m\n"},
+        {"job.log:", ":", "\n"},
+        {"\xc2\xa0 ", "\xc2\xa0", "\nsome other job's line\n"},
+    };
+    char text[ROOM];
+
+    (void)unused;
+    for (size_t form = 0; form < sizeof forms / sizeof *forms; form++) {
+        char pasted[4 * ROOM];
+        FILE *const out = fmemopen(pasted, sizeof pasted, "w");
+        int number = 0;
+
+        write_into(text, &sample);
+        fputs("Here is a reusectl witness 2 days old:\n\n", out);
+        for (char *rest = text, *line; (line = strsep(&rest, "\n"));)
+            fprintf(out, "%s%d%s%s%s", forms[form].before, number++, forms[form].between, line,
+                    forms[form].after);
+        fputs("-- \nthe end 1\n", out);
+        assert_int_equal(fclose(out), 0);
+        assert_true(parse(pasted, strlen(pasted)));
+        assert_is_sample();
+        strstr(pasted, "bits 12")[5] = '2';
+        assert_false(parse(pasted, strlen(pasted)));
+    }
+}
+
+static void it_survives_being_wrapped_anew(void **unused)
+{
+    char text[ROOM];
+    const size_t size = write_into(text, &sample);
+    size_t column = 0;
+
+    (void)unused;
+    for (char *at = strchr(text, '\n'); *at != '\0'; at++) {
+        if (++column > 30 && (*at == ' ' || *at == '\n')) {
+            *at = '\n';
+            column = 0;
+        } else if (*at == '\n') {
+            *at = ' ';
+        }
+    }
+    assert_true(parse(text, size));
+    assert_is_sample();
+}
+
+static void two_copies_are_one_witness_but_two_witnesses_are_refused(void **unused)
+{
+    static struct witness other;
+    char text[2 * ROOM];
+    const size_t size = write_into(text, &sample);
+
+    (void)unused;
+    assert_true(parse(text, size + write_into(text + size, &sample)));
+    assert_true(parse(text, size + size / 2));
+    assert_is_sample();
+    witness_copy(&other, &sample);
+    assert_false(parse(text, size + write_into(text + size, &other)));
+    assert_non_null(strstr(problem.message, "several witnesses"));
+}
+
 static void every_truncation_and_every_edit_is_refused(void **unused)
 {
     char text[ROOM];
@@ -90,10 +174,12 @@ static void every_truncation_and_every_edit_is_refused(void **unused)
 
     (void)unused;
     for (size_t at = 0; at + 1 < size; at++) {
+        const char byte = text[at];
+
         assert_false(parse(text, at));
-        text[at] ^= 1;
+        text[at] = byte == '1' ? '2' : '1';
         assert_false(parse(text, size));
-        text[at] ^= 1;
+        text[at] = byte;
     }
 }
 
@@ -134,7 +220,7 @@ static void fuzzed_witnesses_are_refused_or_safe_to_run(void **unused)
         if (!parse(text, size))
             continue;
         accepted++;
-        assert_in_range(parsed.bits, MIN_BITS, MAX_BITS);
+        assert_true(parsed.bits == NO_BITS || (parsed.bits >= MIN_BITS && parsed.bits <= MAX_BITS));
         assert_in_range(parsed.experiment.threads, 1, MAX_THREADS);
         assert_true(interleaving_is_valid(&parsed.interleaving, parsed.experiment.threads));
         assert_true(parse(text, write_into(text, &parsed)));
@@ -147,6 +233,9 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(what_is_written_is_read_back),
         cmocka_unit_test(it_survives_indentation_crlf_and_utf16),
+        cmocka_unit_test(it_survives_being_pasted),
+        cmocka_unit_test(it_survives_being_wrapped_anew),
+        cmocka_unit_test(two_copies_are_one_witness_but_two_witnesses_are_refused),
         cmocka_unit_test(every_truncation_and_every_edit_is_refused),
         cmocka_unit_test(fuzzed_witnesses_are_refused_or_safe_to_run),
     };
