@@ -2,6 +2,8 @@ pkginclude_HEADERS += \
 	include/reusectl/adapter.h \
 	include/reusectl/dcss.h \
 	include/reusectl/kcas.h \
+	include/reusectl/kcas_fast.h \
+	include/reusectl/kcas_rows.h \
 	include/reusectl/language.h \
 	include/reusectl/llx.h \
 	include/reusectl/pool.h \

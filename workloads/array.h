@@ -26,17 +26,6 @@ static inline void array_init(struct array *array, uint64_t size, uint64_t numbe
     }
 }
 
-/* Asks for a word's cache line, ready to be written: a load and then a CAS would ask twice. */
-REUSECTL_INLINE void array_prefetch(const _Atomic uint64_t *word)
-{
-#ifdef __x86_64__
-    /* The builtin gives this only with -mprfchw. Processors that lack it do nothing. */
-    __asm__("prefetchw (%0)" : : "r"(word));
-#else
-    __builtin_prefetch((const void *)word, 1);
-#endif
-}
-
 /* Two indexes from Knuth's linear congruence. Its weak low half gets the high one mixed in. */
 REUSECTL_INLINE void array_draw_two(uint64_t *random, uint64_t size, int32_t *indexes)
 {
@@ -50,42 +39,14 @@ struct adder {
     struct array array;
     void *own; /* the workload's, for this worker */
     uint32_t k;
-    uint32_t until_burst; /* operations */
     uint64_t random;
-    uint64_t scout; /* the same generator, some operations ahead */
     uint64_t added;
 };
 
-/* Asks for the words of whole operations, at least `words` of them. Returns how many operations. */
-REUSECTL_INLINE uint32_t adder_scout(struct adder *adder, uint32_t k, uint32_t words)
-{
-    uint32_t operations = 0;
-
-    do {
-        for (size_t drawn = 0; drawn < k; drawn += 2) {
-            int32_t indexes[2];
-
-            array_draw_two(&adder->scout, adder->array.size, indexes);
-            array_prefetch(&adder->array.words[(uint32_t)indexes[0]]);
-            if (drawn + 1 < k)
-                array_prefetch(&adder->array.words[(uint32_t)indexes[1]]);
-        }
-    } while (++operations * k < words);
-    return operations;
-}
-
-/*
- * Words are asked for well before their operation. Left to itself, the processor would overlap the
- * misses of as many operations as fit its window, and the ratios would measure only that.
- */
 REUSECTL_INLINE struct adder adder_new(struct array array, void *own, uint32_t k,
                                        const struct reusectl_worker *worker)
 {
-    enum { WORDS_AHEAD = 16 };
-    struct adder adder = {array, own, k, 0, worker->random, worker->random, 0};
-
-    adder_scout(&adder, k, WORDS_AHEAD);
-    return adder;
+    return (struct adder){array, own, k, worker->random, 0};
 }
 
 REUSECTL_INLINE void adder_hand_back(const struct adder *adder, struct reusectl_worker *worker)
@@ -94,16 +55,9 @@ REUSECTL_INLINE void adder_hand_back(const struct adder *adder, struct reusectl_
     worker->checksum += adder->added;
 }
 
-/*
- * Draws k indexes, which may repeat; `indexes` has an even size. Later words are asked for `burst`
- * at a time, since page walks overlap only where their prefetches lie close together.
- */
-REUSECTL_INLINE void adder_draw(struct adder *adder, uint32_t k, uint32_t burst, int32_t *indexes)
+/* Draws k indexes, which may repeat. `indexes` has an even size. */
+REUSECTL_INLINE void adder_draw(struct adder *adder, uint32_t k, int32_t *indexes)
 {
-    if (burst <= k)
-        adder_scout(adder, k, k);
-    else if (adder->until_burst-- == 0)
-        adder->until_burst = adder_scout(adder, k, burst) - 1;
     for (size_t drawn = 0; drawn < k; drawn += 2)
         array_draw_two(&adder->random, adder->array.size, &indexes[drawn]);
 }

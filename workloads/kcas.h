@@ -6,8 +6,6 @@
 
 #include <string.h>
 
-enum { KCAS_BURST = 16 };
-
 static inline void *kcas_setup(const struct reusectl_config *config)
 {
     return kcas_array_new(config, 0);
@@ -56,7 +54,7 @@ REUSECTL_INLINE void kcas_add_to(struct adder *adder, uint32_t k)
     int32_t drawn[REUSECTL_KCAS_MAX];
     int32_t indexes[REUSECTL_KCAS_MAX];
 
-    adder_draw(adder, k, KCAS_BURST, drawn);
+    adder_draw(adder, k, drawn);
     if (REUSECTL_UNLIKELY(!kcas_sort(drawn, k, indexes))) {
         /* Copies, since whatever a slow path is given cannot stay in a register. */
         uint64_t random = adder->random;
@@ -68,7 +66,7 @@ REUSECTL_INLINE void kcas_add_to(struct adder *adder, uint32_t k)
             indexes[each] = picked[each];
     }
     kcas_array_read(words, adder->own, indexes, k, reusectl_encode(1), entries, reusectl_kcas_read);
-    if (kcas_array_swap(words, adder->own, entries, k, reusectl_kcas))
+    if (kcas_array_swap(words, adder->own, entries, k, KCAS_SWAPPER))
         adder->added += k;
 }
 

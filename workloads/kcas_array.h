@@ -6,6 +6,12 @@
 
 #include <reusectl/kcas.h>
 
+/* A source file may choose another call than the paper's k-CAS, and give that flavour a name. */
+#ifndef KCAS_SWAPPER
+#define KCAS_SWAPPER reusectl_kcas
+#define KCAS_FLAVOUR DESCRIPTORS_NAME
+#endif
+
 /* One worker's. */
 struct kcas_handle {
     struct reusectl_kcas kcas;
@@ -57,7 +63,6 @@ REUSECTL_SLOW_PATH void kcas_array_pick(struct array array, uint64_t *random, ui
         const int32_t index = (int32_t)reusectl_below(random, array.size);
         bool taken = false;
 
-        array_prefetch(&array.words[index]);
         for (uint32_t earlier = 0; earlier < picked; earlier++)
             taken |= indexes[earlier] == index;
         indexes[picked] = index;
@@ -133,7 +138,8 @@ static inline bool kcas_array_name_value(const void *state, const void *where, u
     const struct kcas_array *const self = state;
 
     if (lies_in_pool(where, &self->handles->kcas.pool))
-        return snprintf(text, size, "%s", states[value & REUSECTL_KCAS_STATE]) > 0;
+        return snprintf(text, size, "%s%s", states[value & REUSECTL_KCAS_STATE],
+                        (value & REUSECTL_KCAS_FAST) ? "+fast" : "") > 0;
     return array_name_value(state, where, value, text, size);
 }
 
@@ -153,7 +159,7 @@ static inline uint64_t kcas_array_descriptor_bytes(const void *state)
 #define KCAS_ARRAY_CALLBACKS                                                                      \
     ARRAY_CALLBACKS, .enter = RECLAIMER_JOIN, .leave = RECLAIMER_PART,                            \
                      .traits = REUSECTL_USES_K | DESCRIPTOR_TRAITS | RECLAIMER_TRAITS,            \
-                     .step = DESCRIPTOR_STEP, .descriptors = DESCRIPTORS_NAME,                    \
+                     .step = DESCRIPTOR_STEP, .descriptors = KCAS_FLAVOUR,                        \
                      .tag_names = {[REUSECTL_DCSS_KIND] = "dcss", [REUSECTL_KCAS_KIND] = "kcas"}, \
                      .skip_ahead = kcas_array_skip_ahead, .name_value = kcas_array_name_value,    \
                      .descriptor_bytes = kcas_array_descriptor_bytes

@@ -5,7 +5,8 @@ WORKLOAD_SOURCES = \
 	workloads/baselines/bst_floor.c \
 	workloads/baselines/debra.c \
 	workloads/baselines/hazard.c \
-	workloads/baselines/kcas_floor.c \
+	workloads/baselines/kcas_fast_floor.c \
+	workloads/baselines/kcas_floor.c workloads/baselines/kcas_floor.h \
 	workloads/baselines/rcu.c \
 	workloads/baselines/rcu_nodes.c \
 	workloads/broken/counters.c \
@@ -21,6 +22,8 @@ WORKLOAD_SOURCES = \
 	workloads/descriptors_wasteful.h \
 	workloads/kcas.c workloads/kcas.h \
 	workloads/kcas_array.h \
+	workloads/kcas_fast.c \
+	workloads/kcas_mixed.c \
 	workloads/reclaim/debra.h \
 	workloads/reclaim/hazard.h \
 	workloads/reclaim/limbo.h \
@@ -41,7 +44,8 @@ libprobed_a_CPPFLAGS = $(AM_CPPFLAGS) -DREUSECTL_BUILD=probed -DREUSECTL_PROBES=
 # A census under the native schedule needs no steps, and they would cost more than its counting.
 noinst_LIBRARIES += libcounting.a
 WORKLOAD_LIBS += libcounting.a
-libcounting_a_SOURCES = workloads/bst.c workloads/dcss.c workloads/kcas.c workloads/transfer.c
+libcounting_a_SOURCES = workloads/bst.c workloads/dcss.c workloads/kcas.c \
+	workloads/kcas_fast.c workloads/transfer.c
 libcounting_a_CPPFLAGS = $(AM_CPPFLAGS) -DREUSECTL_BUILD=counting -DREUSECTL_PROBES=1 \
 	-DREUSECTL_COUNTING
 

@@ -11,11 +11,16 @@
     ROW(bst_rcu)               \
     ROW(bst_floor)             \
     COUNTED(kcas)              \
+    COUNTED(kcas_fast)         \
+    ROW(kcas_mixed)            \
     ROW(kcas_debra)            \
     ROW(kcas_hazard)           \
     ROW(kcas_rcu)              \
     ROW(kcas_floor)            \
+    ROW(kcas_fast_floor)       \
     COUNTED(transfer)          \
+    COUNTED(transfer_fast)     \
+    ROW(transfer_mixed)        \
     ROW(transfer_debra)        \
     ROW(transfer_hazard)       \
     ROW(transfer_rcu)          \

@@ -56,7 +56,7 @@ static inline void transfer_check(void *state, uint64_t checksum)
 
 REUSECTL_INLINE void transfer_operate_soundly(void *state, struct reusectl_worker *worker)
 {
-    transfer_operate(state, worker, reusectl_kcas_read, reusectl_kcas);
+    transfer_operate(state, worker, reusectl_kcas_read, KCAS_SWAPPER);
 }
 
 static inline void transfer_repeat(void *state, struct reusectl_worker *worker)

@@ -73,7 +73,7 @@ REUSECTL_INLINE bool reusectl_dcss_guard_matches(const struct reusectl_pool *gua
                                    guards, fields[REUSECTL_DCSS_GUARD], REUSECTL_MUTABLE_MASK,
                                    REUSECTL_INVALID) == 0;
 
-    const _Atomic uint64_t *const address = reusectl_to_pointer(fields[REUSECTL_DCSS_GUARD]);
+    const reusectl_word *const address = reusectl_word_at(fields[REUSECTL_DCSS_GUARD]);
 
     reusectl_probe(REUSECTL_SITE("dcss: read guard"));
     return atomic_load(address) == fields[REUSECTL_DCSS_GUARD_EXPECTED];
@@ -82,7 +82,7 @@ REUSECTL_INLINE bool reusectl_dcss_guard_matches(const struct reusectl_pool *gua
 REUSECTL_INLINE void reusectl_dcss_replace(uint64_t address, uint64_t tag, uint64_t value)
 {
     reusectl_word_cas(REUSECTL_CHECK_SITE("dcss: finish", REUSECTL_CARRIED),
-                      reusectl_to_pointer(address), tag, value);
+                      reusectl_word_at(address), tag, value);
 }
 
 /* Out of line, so that the usual CAS is predicted, and does not wait for the guard's value. */
@@ -104,7 +104,7 @@ REUSECTL_INLINE void reusectl_dcss_finish(const struct reusectl_pool *guards, ui
 /* `word` is where the tag was met. */
 REUSECTL_SLOW_PATH void reusectl_dcss_help(const struct reusectl_dcss *dcss,
                                            const struct reusectl_pool *guards,
-                                           const _Atomic uint64_t *word, uint64_t tag)
+                                           const reusectl_word *word, uint64_t tag)
 {
     uint64_t fields[REUSECTL_DCSS_FIELDS] = {0};
     uint32_t length;
@@ -128,7 +128,7 @@ REUSECTL_INLINE const struct reusectl_site *reusectl_dcss_install_site(void)
  */
 REUSECTL_SLOW_PATH uint64_t reusectl_dcss_install_again(const struct reusectl_dcss *dcss,
                                                         const struct reusectl_pool *guards,
-                                                        _Atomic uint64_t *word, uint64_t expected,
+                                                        reusectl_word *word, uint64_t expected,
                                                         uint64_t tag, uint64_t found)
 {
     while (reusectl_tag_kind(found) == REUSECTL_DCSS_KIND) {
@@ -147,7 +147,7 @@ REUSECTL_INLINE uint64_t reusectl_dcss_run(const struct reusectl_dcss *dcss,
                                            const struct reusectl_pool *guards, bool owns_guard,
                                            uint32_t slot, const uint64_t *fields)
 {
-    _Atomic uint64_t *const word = reusectl_to_pointer(fields[REUSECTL_DCSS_WORD]);
+    reusectl_word *const word = reusectl_word_at(fields[REUSECTL_DCSS_WORD]);
     const uint64_t expected = fields[REUSECTL_DCSS_EXPECTED];
     const uint64_t tag =
         reusectl_create_unchecked(REUSECTL_SITE("dcss: create"), &dcss->pool, slot, 0, fields,
@@ -168,13 +168,14 @@ REUSECTL_INLINE uint64_t reusectl_dcss_run(const struct reusectl_dcss *dcss,
     return found;
 }
 
+REUSECTL_BEGIN_NAMESAKE
 /*
  * REUSECTL_OK says that the word held `expected`; it was swapped if the guard matched too, which
  * the algorithm does not reveal. REUSECTL_CONFLICT says that it held something else.
  */
 REUSECTL_INLINE enum reusectl_status reusectl_dcss(const struct reusectl_dcss *dcss, uint32_t slot,
-                                                   const _Atomic uint64_t *guard,
-                                                   uint64_t guard_expected, _Atomic uint64_t *word,
+                                                   const reusectl_word *guard,
+                                                   uint64_t guard_expected, reusectl_word *word,
                                                    uint64_t expected, uint64_t desired)
 {
     const uint64_t fields[REUSECTL_DCSS_FIELDS] = {reusectl_from_pointer(guard),
@@ -190,10 +191,11 @@ REUSECTL_INLINE enum reusectl_status reusectl_dcss(const struct reusectl_dcss *d
     return reusectl_dcss_run(dcss, NULL, false, slot, fields) == expected ? REUSECTL_OK
                                                                           : REUSECTL_CONFLICT;
 }
+REUSECTL_END_NAMESAKE
 
 /* Any thread may read, joined or not. */
 REUSECTL_INLINE uint64_t reusectl_dcss_read(const struct reusectl_dcss *dcss,
-                                            const _Atomic uint64_t *word)
+                                            const reusectl_word *word)
 {
     for (;;) {
         const uint64_t found = reusectl_word_load(REUSECTL_SITE("dcss: read"), word);

@@ -10,6 +10,9 @@
  * No word holds the tag, or can come to, once the owner returns. So a helper that finds the tag
  * invalid has nothing left to do.
  *
+ * <reusectl/kcas_fast.h> has a faster call for the same words. Its argument covers the branches
+ * here that test REUSECTL_KCAS_FAST.
+ *
  * Every tag here is current when it is taken, and a false match can do harm at every site:
  *   snapshot, read state  the helper pairs one operation's entries with another's state;
  *   already locked        it counts a word as locked that a later operation holds;
@@ -20,28 +23,31 @@
 #define REUSECTL_KCAS_H
 
 #include <reusectl/dcss.h>
+#include <reusectl/kcas_rows.h>
 
-enum { REUSECTL_KCAS_MAX = 64 };
+/*
+ * How often a blocked writer looks at its word before it aborts the fast k-CAS that holds it. Any
+ * number is correct. Under test each look is a step, and aborts are what needs testing.
+ */
+#ifndef REUSECTL_KCAS_WAIT
+#if REUSECTL_PROBES >= 2 || defined REUSECTL_INSTRUMENTED
+#define REUSECTL_KCAS_WAIT 1
+#else
+#define REUSECTL_KCAS_WAIT 64
+#endif
+#endif
 
 enum {
     REUSECTL_KCAS_UNDECIDED = 0, /* what a DCSS expects of its guard */
     REUSECTL_KCAS_SUCCEEDED = 1,
     REUSECTL_KCAS_FAILED = 2,
     REUSECTL_KCAS_STATE = 3, /* the field */
+    REUSECTL_KCAS_FAST = 4,  /* another, which is set throughout a fast k-CAS */
 };
-
-/* A descriptor's immutables are one such row for each word. */
-enum { REUSECTL_KCAS_WORD, REUSECTL_KCAS_EXPECTED, REUSECTL_KCAS_DESIRED, REUSECTL_KCAS_ROW };
 
 struct reusectl_kcas {
     struct reusectl_pool pool;
     struct reusectl_dcss dcss;
-};
-
-struct reusectl_kcas_entry {
-    _Atomic uint64_t *word;
-    uint64_t expected;
-    uint64_t desired;
 };
 
 static inline void reusectl_kcas_destroy(struct reusectl_kcas *kcas)
@@ -53,15 +59,18 @@ static inline void reusectl_kcas_destroy(struct reusectl_kcas *kcas)
 static inline enum reusectl_status reusectl_kcas_init(struct reusectl_kcas *kcas, uint32_t threads,
                                                       uint32_t max_k, uint32_t bits)
 {
-    *kcas = (struct reusectl_kcas){0};
+    memset(kcas, 0, sizeof *kcas);
     if (max_k == 0 || max_k > REUSECTL_KCAS_MAX)
         return REUSECTL_BAD_ARGUMENT;
 
+    /* The fast path adds a row of its own, which callers cannot use. */
     enum reusectl_status status = reusectl_pool_init(&kcas->pool, REUSECTL_KCAS_KIND, threads,
-                                                     max_k * REUSECTL_KCAS_ROW, bits);
+                                                     (max_k + 1) * REUSECTL_KCAS_ROW, bits);
 
-    if (status == REUSECTL_OK)
+    if (status == REUSECTL_OK) {
+        kcas->pool.capacity -= REUSECTL_KCAS_ROW;
         status = reusectl_dcss_init(&kcas->dcss, threads, bits);
+    }
     if (status != REUSECTL_OK)
         reusectl_kcas_destroy(kcas);
     return status;
@@ -91,7 +100,7 @@ REUSECTL_INLINE uint64_t reusectl_kcas_lock_word(const struct reusectl_kcas *kca
     if (REUSECTL_UNLIKELY(found != expected) && reusectl_is_tag(found)) {
         const struct reusectl_site *const site =
             REUSECTL_CHECK_SITE("kcas: already locked", REUSECTL_CARRIED);
-        const void *const word = reusectl_to_pointer(address);
+        const void *const word = reusectl_word_at(address);
 
         reusectl_tag_checked(site, word, tag, found);
         if (found != tag)
@@ -110,7 +119,7 @@ REUSECTL_INLINE const struct reusectl_site *reusectl_kcas_release_site(void)
  * after its owner has gone. Any later DCSS reads the decided state, so once is enough.
  */
 REUSECTL_SLOW_PATH void reusectl_kcas_release_again(const struct reusectl_kcas *kcas,
-                                                    _Atomic uint64_t *word, uint64_t tag,
+                                                    reusectl_word *word, uint64_t tag,
                                                     uint64_t value, uint64_t found)
 {
     if (reusectl_tag_kind(found) != REUSECTL_DCSS_KIND)
@@ -126,7 +135,7 @@ REUSECTL_INLINE void reusectl_kcas_release(const struct reusectl_kcas *kcas, uin
     REUSECTL_UNROLL(2)
     for (size_t next = 0; next + REUSECTL_KCAS_ROW <= length; next += REUSECTL_KCAS_ROW) {
         const uint64_t *const row = rows + next;
-        _Atomic uint64_t *const word = reusectl_to_pointer(row[REUSECTL_KCAS_WORD]);
+        reusectl_word *const word = reusectl_word_at(row[REUSECTL_KCAS_WORD]);
         const uint64_t value = succeeded ? row[REUSECTL_KCAS_DESIRED] : row[REUSECTL_KCAS_EXPECTED];
         const uint64_t found = reusectl_word_cas(reusectl_kcas_release_site(), word, tag, value);
 
@@ -164,28 +173,59 @@ REUSECTL_INLINE uint64_t reusectl_kcas_decide(const struct reusectl_kcas *kcas, 
     return 0;
 }
 
+/* Gives the owner of `tag` a moment to finish. Returns whether the tag has left the word. */
+REUSECTL_INLINE bool reusectl_kcas_wait(const reusectl_word *word, uint64_t tag)
+{
+    for (int looks = 0; looks < REUSECTL_KCAS_WAIT; looks++) {
+        reusectl_relax();
+        if (!reusectl_word_holds(
+                REUSECTL_CHECK_SITE("kcas: wait", REUSECTL_CARRIED | REUSECTL_HARMLESS), word, tag))
+            return true;
+    }
+    return false;
+}
+
+/* Why a thread looks at another's operation. That matters only if it is a fast k-CAS. */
+enum reusectl_kcas_purpose {
+    REUSECTL_KCAS_TO_READ,  /* take the word's value from the descriptor */
+    REUSECTL_KCAS_TO_WRITE, /* wait, and then abort it */
+    REUSECTL_KCAS_TO_ABORT, /* the caller has waited already */
+};
+
 /*
  * Helps the DCSS or k-CAS whose tag was in `word`. Where another k-CAS blocks it, it moves to the
  * blocker and does not come back, so the stack stays flat however long the chain. By address order
- * the chain ends, unless other operations keep finishing. The caller looks at its word again.
+ * the chain ends, unless other operations keep finishing.
+ *
+ * Returns a tag if the caller must look at its word again, and else the value to read.
  */
-REUSECTL_SLOW_PATH void reusectl_kcas_help(const struct reusectl_kcas *kcas, uint32_t slot,
-                                           const _Atomic uint64_t *word, uint64_t tag)
+REUSECTL_SLOW_PATH uint64_t reusectl_kcas_resolve(const struct reusectl_kcas *kcas, uint32_t slot,
+                                                  const reusectl_word *word, uint64_t tag,
+                                                  enum reusectl_kcas_purpose purpose)
 {
     uint64_t rows[REUSECTL_KCAS_MAX * REUSECTL_KCAS_ROW];
     uint32_t length;
 
     if (reusectl_tag_kind(tag) == REUSECTL_DCSS_KIND) {
         reusectl_dcss_help(&kcas->dcss, &kcas->pool, word, tag);
-        return;
+        return tag;
     }
-    reusectl_helping();
     while (reusectl_protect(&kcas->pool, tag, word, tag) &&
            reusectl_read_immutables(REUSECTL_CHECK_SITE("kcas: snapshot", REUSECTL_CARRIED),
                                     &kcas->pool, tag, rows, &length)) {
-        uint32_t state =
-            reusectl_read_field(REUSECTL_CHECK_SITE("kcas: read state", REUSECTL_CARRIED),
-                                &kcas->pool, tag, REUSECTL_KCAS_STATE, REUSECTL_INVALID);
+        const uint32_t mutables = reusectl_read_field(
+            REUSECTL_CHECK_SITE("kcas: read state", REUSECTL_CARRIED), &kcas->pool, tag,
+            REUSECTL_KCAS_STATE | REUSECTL_KCAS_FAST, REUSECTL_INVALID);
+        const bool is_fast = (mutables & REUSECTL_KCAS_FAST) != 0;
+        uint32_t state = mutables & ~(uint32_t)REUSECTL_KCAS_FAST;
+
+        if (is_fast && purpose == REUSECTL_KCAS_TO_READ)
+            return reusectl_kcas_look_up(rows, length, word, state == REUSECTL_KCAS_SUCCEEDED, tag);
+        if (is_fast && purpose == REUSECTL_KCAS_TO_WRITE && state == REUSECTL_KCAS_UNDECIDED &&
+            reusectl_kcas_wait(word, tag))
+            break;
+        reusectl_helping();
+
         uint32_t next = 0;
         const uint64_t blocker =
             state == REUSECTL_KCAS_UNDECIDED
@@ -195,11 +235,20 @@ REUSECTL_SLOW_PATH void reusectl_kcas_help(const struct reusectl_kcas *kcas, uin
         if (!blocker) {
             if (state != REUSECTL_INVALID)
                 reusectl_kcas_release(kcas, tag, rows, length, state == REUSECTL_KCAS_SUCCEEDED);
-            return;
+            break;
         }
-        word = reusectl_to_pointer(rows[next + REUSECTL_KCAS_WORD]);
+        word = reusectl_word_at(rows[next + REUSECTL_KCAS_WORD]);
         tag = blocker;
+        purpose = REUSECTL_KCAS_TO_WRITE;
     }
+    return tag;
+}
+
+/* For a writer, which then looks at its word again. */
+REUSECTL_INLINE void reusectl_kcas_help(const struct reusectl_kcas *kcas, uint32_t slot,
+                                        const reusectl_word *word, uint64_t tag)
+{
+    reusectl_kcas_resolve(kcas, slot, word, tag, REUSECTL_KCAS_TO_WRITE);
 }
 
 /*
@@ -214,10 +263,10 @@ REUSECTL_INLINE uint64_t reusectl_kcas_try_word(const struct reusectl_kcas *kcas
         return reusectl_kcas_lock_word(kcas, slot, true, tag, address, expected);
 
     const struct reusectl_site *const site = REUSECTL_SITE("kcas: lock first word");
-    const uint64_t found = reusectl_word_cas(site, reusectl_to_pointer(address), expected, tag);
+    const uint64_t found = reusectl_word_cas(site, reusectl_word_at(address), expected, tag);
 
     if (reusectl_is_tag(found))
-        reusectl_tag_taken(site, reusectl_to_pointer(address), found);
+        reusectl_tag_taken(site, reusectl_word_at(address), found);
     return found;
 }
 
@@ -229,7 +278,7 @@ REUSECTL_SLOW_PATH bool reusectl_kcas_insist(const struct reusectl_kcas *kcas, u
     while (found != expected && (is_first || found != tag)) {
         if (!reusectl_is_tag(found))
             return false;
-        reusectl_kcas_help(kcas, slot, reusectl_to_pointer(address), found);
+        reusectl_kcas_help(kcas, slot, reusectl_word_at(address), found);
         found = reusectl_kcas_try_word(kcas, slot, is_first, tag, address, expected);
     }
     return true;
@@ -274,55 +323,34 @@ REUSECTL_INLINE bool reusectl_kcas_run(const struct reusectl_kcas *kcas, uint32_
     return true;
 }
 
-/* Writes the entries as rows, but gives up where an address does not rise. */
-REUSECTL_INLINE enum reusectl_status
-reusectl_kcas_transcribe(const struct reusectl_kcas_entry *entries, uint32_t count, uint64_t *rows)
+/* Checks a call's arguments, and writes its entries as rows in address order. */
+REUSECTL_INLINE enum reusectl_status reusectl_kcas_accept(const struct reusectl_kcas *kcas,
+                                                          uint32_t slot,
+                                                          const struct reusectl_kcas_entry *entries,
+                                                          uint32_t count, uint64_t *rows)
 {
-    uint64_t flags = 0;
-
-    REUSECTL_UNROLL(2)
-    for (size_t index = 0; index < count; index++) {
-        const struct reusectl_kcas_entry *const entry = &entries[index];
-        uint64_t *const row = &rows[index * REUSECTL_KCAS_ROW];
-
-        row[REUSECTL_KCAS_WORD] = reusectl_from_pointer(entry->word);
-        row[REUSECTL_KCAS_EXPECTED] = entry->expected;
-        row[REUSECTL_KCAS_DESIRED] = entry->desired;
-        flags |= entry->expected | entry->desired;
-        if (index > 0 &&
-            REUSECTL_UNLIKELY(row[REUSECTL_KCAS_WORD] <= reusectl_from_pointer(entry[-1].word)))
-            return REUSECTL_DUPLICATE;
-    }
-    return REUSECTL_UNLIKELY(reusectl_is_tag(flags)) ? REUSECTL_FLAGGED_VALUE : REUSECTL_OK;
+    if (REUSECTL_UNLIKELY(!reusectl_pool_has_joined(&kcas->pool, slot)))
+        return REUSECTL_BAD_SLOT;
+    if (REUSECTL_UNLIKELY(count == 0 || count > REUSECTL_KCAS_MAX ||
+                          count * REUSECTL_KCAS_ROW > kcas->pool.capacity))
+        return REUSECTL_BAD_ARGUMENT;
+    return reusectl_kcas_arrange(entries, count, rows);
 }
 
-/* Checks the entries, and writes them as rows in address order. Ranking takes no branch. */
-REUSECTL_INLINE enum reusectl_status
-reusectl_kcas_arrange(const struct reusectl_kcas_entry *entries, uint32_t count, uint64_t *rows)
+/* A whole operation, on rows that were accepted. */
+REUSECTL_INLINE enum reusectl_status reusectl_kcas_perform(const struct reusectl_kcas *kcas,
+                                                           uint32_t slot, const uint64_t *rows,
+                                                           uint32_t length)
 {
-    const enum reusectl_status as_given = reusectl_kcas_transcribe(entries, count, rows);
-    struct reusectl_kcas_entry sorted[REUSECTL_KCAS_MAX];
-    uint64_t ranks = 0;
+    const uint64_t tag = reusectl_create_unchecked(REUSECTL_SITE("kcas: create"), &kcas->pool, slot,
+                                                   REUSECTL_KCAS_UNDECIDED, rows, length);
+    const bool succeeded = reusectl_kcas_run(kcas, slot, tag, rows, length);
 
-    if (as_given != REUSECTL_DUPLICATE)
-        return as_given;
-    REUSECTL_UNROLL(2)
-    for (uint32_t index = 0; index < count; index++) {
-        const struct reusectl_kcas_entry *const entry = &entries[index];
-        size_t rank = 0;
-
-        REUSECTL_UNROLL(2)
-        for (uint32_t other = 0; other < count; other++)
-            rank += reusectl_from_pointer(entries[other].word) < reusectl_from_pointer(entry->word);
-        sorted[rank] = (struct reusectl_kcas_entry){entry->word, entry->expected, entry->desired};
-        ranks |= UINT64_C(1) << rank;
-    }
-    /* Equal addresses share a rank, and so leave another unused. */
-    if (ranks != UINT64_MAX >> (64 - count))
-        return REUSECTL_DUPLICATE;
-    return reusectl_kcas_transcribe(sorted, count, rows);
+    reusectl_retire(&kcas->pool, tag);
+    return succeeded ? REUSECTL_OK : REUSECTL_CONFLICT;
 }
 
+REUSECTL_BEGIN_NAMESAKE
 /*
  * REUSECTL_OK, or REUSECTL_CONFLICT if a word did not hold its expected value. Entries that come in
  * address order are not sorted again.
@@ -332,45 +360,34 @@ REUSECTL_INLINE enum reusectl_status reusectl_kcas(const struct reusectl_kcas *k
                                                    uint32_t count)
 {
     uint64_t rows[REUSECTL_KCAS_MAX * REUSECTL_KCAS_ROW];
-    const uint32_t length = count * REUSECTL_KCAS_ROW;
+    const enum reusectl_status accepted = reusectl_kcas_accept(kcas, slot, entries, count, rows);
 
-    if (REUSECTL_UNLIKELY(!reusectl_pool_has_joined(&kcas->pool, slot)))
-        return REUSECTL_BAD_SLOT;
-    if (REUSECTL_UNLIKELY(count == 0 || count > REUSECTL_KCAS_MAX || length > kcas->pool.capacity))
-        return REUSECTL_BAD_ARGUMENT;
-
-    const enum reusectl_status arranged = reusectl_kcas_arrange(entries, count, rows);
-
-    if (REUSECTL_UNLIKELY(arranged != REUSECTL_OK))
-        return arranged;
-
-    const uint64_t tag = reusectl_create_unchecked(REUSECTL_SITE("kcas: create"), &kcas->pool, slot,
-                                                   REUSECTL_KCAS_UNDECIDED, rows, length);
-    const bool succeeded = reusectl_kcas_run(kcas, slot, tag, rows, length);
-
-    reusectl_retire(&kcas->pool, tag);
-    return succeeded ? REUSECTL_OK : REUSECTL_CONFLICT;
+    if (REUSECTL_UNLIKELY(accepted != REUSECTL_OK))
+        return accepted;
+    return reusectl_kcas_perform(kcas, slot, rows, count * REUSECTL_KCAS_ROW);
 }
+REUSECTL_END_NAMESAKE
 
-REUSECTL_INLINE uint64_t reusectl_kcas_load(const _Atomic uint64_t *word)
+REUSECTL_INLINE uint64_t reusectl_kcas_load(const reusectl_word *word)
 {
     return reusectl_word_load(REUSECTL_SITE("kcas: read"), word);
 }
 
 REUSECTL_SLOW_PATH uint64_t reusectl_kcas_read_again(const struct reusectl_kcas *kcas,
-                                                     uint32_t slot, const _Atomic uint64_t *word,
+                                                     uint32_t slot, const reusectl_word *word,
                                                      uint64_t found)
 {
     while (reusectl_is_tag(found) && reusectl_pool_has_joined(&kcas->pool, slot)) {
-        reusectl_kcas_help(kcas, slot, word, found);
-        found = reusectl_kcas_load(word);
+        found = reusectl_kcas_resolve(kcas, slot, word, found, REUSECTL_KCAS_TO_READ);
+        if (reusectl_is_tag(found))
+            found = reusectl_kcas_load(word);
     }
     return found;
 }
 
 /* A reader may have to help, so it needs a slot too. With a bad one it may return a tag. */
 REUSECTL_INLINE uint64_t reusectl_kcas_read(const struct reusectl_kcas *kcas, uint32_t slot,
-                                            const _Atomic uint64_t *word)
+                                            const reusectl_word *word)
 {
     const uint64_t found = reusectl_kcas_load(word);
 

@@ -56,8 +56,8 @@ struct reusectl_scx {
 
 /* Embed one in each record, beside its mutable fields. */
 struct reusectl_record {
-    _Atomic uint64_t des; /* the last SCX that froze it; 0 reads as Committed */
-    _Atomic bool marked;
+    reusectl_word des; /* the last SCX that froze it; 0 reads as Committed */
+    REUSECTL_ATOMIC(bool) marked;
     uint32_t spare; /* the caller's; it would be padding otherwise */
 };
 
@@ -72,7 +72,7 @@ enum reusectl_llx_result { REUSECTL_LLX_SNAPSHOT, REUSECTL_LLX_FAIL, REUSECTL_LL
 static inline enum reusectl_status reusectl_scx_init(struct reusectl_scx *scx, uint32_t threads,
                                                      uint32_t max_links, uint32_t bits)
 {
-    *scx = (struct reusectl_scx){0};
+    memset(scx, 0, sizeof *scx);
     if (max_links == 0 || max_links > REUSECTL_SCX_MAX)
         return REUSECTL_BAD_ARGUMENT;
     return reusectl_pool_init(&scx->pool, REUSECTL_SCX_KIND, threads,
@@ -98,6 +98,11 @@ REUSECTL_INLINE void reusectl_record_init(struct reusectl_record *record)
 {
     atomic_init(&record->des, 0);
     atomic_init(&record->marked, false);
+}
+
+REUSECTL_INLINE struct reusectl_record *reusectl_record_at(uint64_t address)
+{
+    return (struct reusectl_record *)reusectl_to_pointer(address);
 }
 
 REUSECTL_INLINE bool reusectl_record_is_marked(const struct reusectl_record *record)
@@ -126,12 +131,12 @@ REUSECTL_INLINE void reusectl_scx_apply(const uint64_t *fields)
 {
     const struct reusectl_site *const mark = REUSECTL_SITE("scx: mark");
     const struct reusectl_site *const update = REUSECTL_SITE("scx: update");
-    _Atomic uint64_t *const field = reusectl_to_pointer(fields[REUSECTL_SCX_FIELD]);
+    reusectl_word *const field = reusectl_word_at(fields[REUSECTL_SCX_FIELD]);
     uint64_t old = fields[REUSECTL_SCX_OLD];
 
     for (uint64_t left = fields[REUSECTL_SCX_FINALIZE]; left != 0; left &= left - 1) {
         struct reusectl_record *const record =
-            reusectl_to_pointer(fields[REUSECTL_SCX_LINKS + 2 * __builtin_ctzll(left)]);
+            reusectl_record_at(fields[REUSECTL_SCX_LINKS + 2 * __builtin_ctzll(left)]);
 
         /* Release: pairs with reusectl_record_is_marked(), which reads it after the state. */
         reusectl_probe(mark);
@@ -169,8 +174,7 @@ REUSECTL_INLINE bool reusectl_scx_run(const struct reusectl_scx *scx, bool is_ow
     for (uint32_t index = 0; index < count; index++) {
         const uint64_t *const link = &fields[REUSECTL_SCX_LINKS + 2 * index];
 
-        if (REUSECTL_UNLIKELY(
-                !reusectl_scx_freeze(scx, tag, reusectl_to_pointer(link[0]), link[1])))
+        if (REUSECTL_UNLIKELY(!reusectl_scx_freeze(scx, tag, reusectl_record_at(link[0]), link[1])))
             return reusectl_scx_give_up(scx, tag, index);
         staying += !(fields[REUSECTL_SCX_FINALIZE] >> index & 1);
     }
@@ -207,8 +211,8 @@ REUSECTL_SLOW_PATH void reusectl_scx_help(const struct reusectl_scx *scx, uint64
 /* Copies `count` mutable fields to `snapshot`. Any thread may call it, joined or not. */
 REUSECTL_INLINE enum reusectl_llx_result reusectl_llx(const struct reusectl_scx *scx,
                                                       struct reusectl_record *record,
-                                                      const _Atomic uint64_t *fields,
-                                                      uint32_t count, uint64_t *snapshot,
+                                                      const reusectl_word *fields, uint32_t count,
+                                                      uint64_t *snapshot,
                                                       struct reusectl_link *link)
 {
     const struct reusectl_site *const live =
@@ -222,7 +226,7 @@ REUSECTL_INLINE enum reusectl_llx_result reusectl_llx(const struct reusectl_scx 
     const uint64_t state =
         tag && reusectl_was_valid(marked ? dead : live, &scx->pool, tag, mutables)
             ? mutables & REUSECTL_SCX_STATE
-            : REUSECTL_SCX_COMMITTED;
+            : (uint64_t)REUSECTL_SCX_COMMITTED;
 
     if (state == REUSECTL_SCX_ABORTED || (state == REUSECTL_SCX_COMMITTED && !marked)) {
         for (uint32_t index = 0; index < count; index++) {
@@ -230,7 +234,8 @@ REUSECTL_INLINE enum reusectl_llx_result reusectl_llx(const struct reusectl_scx 
             snapshot[index] = atomic_load(&fields[index]);
         }
         if (reusectl_word_holds(REUSECTL_SITE("llx: recheck"), &record->des, tag)) {
-            *link = (struct reusectl_link){record, tag};
+            link->record = record;
+            link->seen = tag;
             return REUSECTL_LLX_SNAPSHOT;
         }
     }
@@ -239,6 +244,7 @@ REUSECTL_INLINE enum reusectl_llx_result reusectl_llx(const struct reusectl_scx 
     return marked_before ? REUSECTL_LLX_FINALIZED : REUSECTL_LLX_FAIL;
 }
 
+REUSECTL_BEGIN_NAMESAKE
 /*
  * Bit i of `finalize` finalizes links[i]. `field` is a mutable field of a linked record, and `old`
  * is what that record's LLX saw in it, which `desired` must not be. REUSECTL_CONFLICT if a linked
@@ -246,7 +252,7 @@ REUSECTL_INLINE enum reusectl_llx_result reusectl_llx(const struct reusectl_scx 
  */
 REUSECTL_INLINE enum reusectl_status reusectl_scx(const struct reusectl_scx *scx, uint32_t slot,
                                                   const struct reusectl_link *links, uint32_t count,
-                                                  uint32_t finalize, _Atomic uint64_t *field,
+                                                  uint32_t finalize, reusectl_word *field,
                                                   uint64_t old, uint64_t desired)
 {
     uint64_t fields[REUSECTL_SCX_LINKS + 2 * REUSECTL_SCX_MAX];
@@ -275,6 +281,7 @@ REUSECTL_INLINE enum reusectl_status reusectl_scx(const struct reusectl_scx *scx
 
     return reusectl_scx_run(scx, true, tag, fields, length) ? REUSECTL_OK : REUSECTL_CONFLICT;
 }
+REUSECTL_END_NAMESAKE
 
 /* True if no linked record has been frozen since its LLX. */
 REUSECTL_INLINE bool reusectl_vlx(const struct reusectl_link *links, uint32_t count)

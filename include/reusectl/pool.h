@@ -10,11 +10,12 @@
 
 #include <stdlib.h>
 
-struct reusectl_descriptor {
-    _Atomic uint64_t mutables; /* the sequence number, above 16 bits of mutable fields */
-    _Atomic uint32_t length;   /* immutables in use */
-    _Atomic bool joined;
-    _Atomic uint64_t immutables[];
+/* The flexible array is an extension in C++. */
+__extension__ struct reusectl_descriptor {
+    reusectl_word mutables;           /* the sequence number, above 16 bits of mutable fields */
+    REUSECTL_ATOMIC(uint32_t) length; /* immutables in use */
+    REUSECTL_ATOMIC(bool) joined;
+    reusectl_word immutables[];
 };
 
 struct reusectl_pool {
@@ -45,14 +46,14 @@ static inline enum reusectl_status reusectl_pool_init(struct reusectl_pool *pool
 {
     const size_t bytes = sizeof(struct reusectl_descriptor) + (size_t)capacity * sizeof(uint64_t);
 
-    *pool = (struct reusectl_pool){0};
+    memset(pool, 0, sizeof *pool);
     if (slots > REUSECTL_MAX_OWNERS)
         return REUSECTL_TOO_MANY_THREADS;
     if (kind == 0 || kind > REUSECTL_KIND_MASK || slots == 0 || capacity > UINT16_MAX ||
         bits < REUSECTL_MIN_BITS || bits > REUSECTL_MAX_BITS)
         return REUSECTL_BAD_ARGUMENT;
     pool->stride = (bytes + REUSECTL_PADDING - 1) / REUSECTL_PADDING * REUSECTL_PADDING;
-    pool->memory = aligned_alloc(REUSECTL_PADDING, pool->stride * slots);
+    pool->memory = (unsigned char *)aligned_alloc(REUSECTL_PADDING, pool->stride * slots);
     if (!pool->memory)
         return REUSECTL_NO_MEMORY;
     pool->sequence_mask = ((UINT64_C(1) << bits) - 1) << REUSECTL_SEQUENCE_SHIFT;
@@ -74,7 +75,7 @@ static inline enum reusectl_status reusectl_pool_init(struct reusectl_pool *pool
 static inline void reusectl_pool_destroy(struct reusectl_pool *pool)
 {
     free(pool->memory);
-    *pool = (struct reusectl_pool){0};
+    memset(pool, 0, sizeof *pool);
 }
 
 static inline size_t reusectl_pool_bytes(const struct reusectl_pool *pool)
@@ -90,7 +91,7 @@ static inline enum reusectl_status reusectl_pool_join(const struct reusectl_pool
                                                       uint32_t *slot)
 {
     for (uint32_t each = 0; each < pool->slots; each++) {
-        _Atomic bool *const joined = &reusectl_slot_descriptor(pool, each)->joined;
+        REUSECTL_ATOMIC(bool) *const joined = &reusectl_slot_descriptor(pool, each)->joined;
 
         /* Acquire: pairs with the release in reusectl_pool_leave(). */
         if (!atomic_load_explicit(joined, memory_order_relaxed) &&
@@ -122,7 +123,7 @@ static inline enum reusectl_status reusectl_pool_leave(const struct reusectl_poo
 /* For testing: makes `tag` its owner's latest. The owner must be between operations. */
 static inline void reusectl_pool_skip_to(const struct reusectl_pool *pool, uint64_t tag)
 {
-    _Atomic uint64_t *const mutables = &reusectl_descriptor_of(pool, tag)->mutables;
+    reusectl_word *const mutables = &reusectl_descriptor_of(pool, tag)->mutables;
 
     atomic_store(mutables,
                  (tag & pool->sequence_mask) | (atomic_load(mutables) & REUSECTL_MUTABLE_MASK));

@@ -93,7 +93,7 @@ REUSECTL_INLINE uint64_t reusectl_create_new(const struct reusectl_site *site,
 REUSECTL_INLINE uint64_t reusectl_load_mutables(const struct reusectl_site *site,
                                                 const struct reusectl_pool *pool, uint64_t tag)
 {
-    const _Atomic uint64_t *const mutables = &reusectl_descriptor_of(pool, tag)->mutables;
+    const reusectl_word *const mutables = &reusectl_descriptor_of(pool, tag)->mutables;
 
     reusectl_probe_holding(site, mutables, tag);
     return atomic_load(mutables);
@@ -180,7 +180,7 @@ REUSECTL_INLINE uint32_t reusectl_update_field(const struct reusectl_site *site,
                                                const struct reusectl_pool *pool, uint64_t tag,
                                                uint16_t field, uint32_t expected, uint16_t desired)
 {
-    _Atomic uint64_t *const word = &reusectl_descriptor_of(pool, tag)->mutables;
+    reusectl_word *const word = &reusectl_descriptor_of(pool, tag)->mutables;
     uint64_t mutables = reusectl_load_mutables(site, pool, tag);
 
     while (reusectl_was_valid(site, pool, tag, mutables)) {
@@ -232,7 +232,7 @@ REUSECTL_INLINE uint16_t reusectl_cas_own(const struct reusectl_site *site,
                                           const struct reusectl_pool *pool, uint32_t slot,
                                           uint64_t tag, uint16_t expected, uint16_t desired)
 {
-    _Atomic uint64_t *const word = &reusectl_slot_descriptor(pool, slot)->mutables;
+    reusectl_word *const word = &reusectl_slot_descriptor(pool, slot)->mutables;
     const uint64_t sequence = tag & ~(uint64_t)REUSECTL_MUTABLE_MASK;
     uint64_t found = sequence | expected;
 
@@ -248,7 +248,7 @@ REUSECTL_INLINE void reusectl_write_own(const struct reusectl_site *site,
                                         const struct reusectl_pool *pool, uint64_t tag,
                                         uint16_t mutables)
 {
-    _Atomic uint64_t *const word = &reusectl_descriptor_of(pool, tag)->mutables;
+    reusectl_word *const word = &reusectl_descriptor_of(pool, tag)->mutables;
     const uint64_t updated = (tag & ~(uint64_t)REUSECTL_MUTABLE_MASK) | mutables;
 
     reusectl_probe(site);
@@ -265,7 +265,7 @@ REUSECTL_INLINE void reusectl_write_own(const struct reusectl_site *site,
 
 /* A helper is about to use `tag`, which it learnt by reading `found` in `word`. False: give up. */
 REUSECTL_INLINE bool reusectl_protect(const struct reusectl_pool *pool, uint64_t tag,
-                                      const _Atomic uint64_t *word, uint64_t found)
+                                      const reusectl_word *word, uint64_t found)
 {
     (void)pool, (void)tag, (void)word, (void)found;
     return true;

@@ -32,12 +32,12 @@
 
 __extension__ typedef unsigned __int128 reusectl_double_word;
 
+/* The halves of a wide field. */
+enum { REUSECTL_WIDE_VALUE, REUSECTL_WIDE_TAG };
+
 union reusectl_wide_field {
     reusectl_double_word both;
-    struct {
-        _Atomic uint64_t value;
-        _Atomic uint64_t tag;
-    };
+    reusectl_word half[2];
 };
 
 struct reusectl_wide_pool {
@@ -51,7 +51,7 @@ static inline void reusectl_wide_destroy(struct reusectl_wide_pool *pool)
 {
     reusectl_pool_destroy(&pool->base);
     free(pool->fields);
-    *pool = (struct reusectl_wide_pool){0};
+    memset(pool, 0, sizeof *pool);
 }
 
 /* As reusectl_pool_init(), with `count` wide fields in each descriptor. */
@@ -61,7 +61,7 @@ static inline enum reusectl_status reusectl_wide_init(struct reusectl_wide_pool 
 {
     const size_t unit = REUSECTL_PADDING / sizeof(union reusectl_wide_field);
 
-    *pool = (struct reusectl_wide_pool){0};
+    memset(pool, 0, sizeof *pool);
     if (count == 0 || count > UINT16_MAX)
         return REUSECTL_BAD_ARGUMENT;
 
@@ -72,7 +72,8 @@ static inline enum reusectl_status reusectl_wide_init(struct reusectl_wide_pool 
         return status;
     pool->count = count;
     pool->stride = (count + unit - 1) / unit * unit;
-    pool->fields = aligned_alloc(REUSECTL_PADDING, pool->stride * slots * sizeof *pool->fields);
+    pool->fields = (union reusectl_wide_field *)aligned_alloc(
+        REUSECTL_PADDING, pool->stride * slots * sizeof *pool->fields);
     if (!pool->fields) {
         reusectl_wide_destroy(pool);
         return REUSECTL_NO_MEMORY;
@@ -93,15 +94,24 @@ reusectl_wide_field_of(const struct reusectl_wide_pool *pool, uint64_t tag, uint
                : NULL;
 }
 
+REUSECTL_INLINE reusectl_double_word reusectl_wide_pair(uint64_t tag, uint64_t value)
+{
+    uint64_t halves[2];
+    reusectl_double_word both;
+
+    halves[REUSECTL_WIDE_VALUE] = value;
+    halves[REUSECTL_WIDE_TAG] = tag;
+    memcpy(&both, halves, sizeof both);
+    return both;
+}
+
 /* Sequentially consistent. */
 static inline REUSECTL_DOUBLE_WIDTH bool reusectl_wide_swap(union reusectl_wide_field *field,
                                                             uint64_t old_tag, uint64_t old_value,
                                                             uint64_t new_tag, uint64_t new_value)
 {
-    const union reusectl_wide_field expected = {.value = old_value, .tag = old_tag};
-    const union reusectl_wide_field desired = {.value = new_value, .tag = new_tag};
-
-    return __sync_bool_compare_and_swap(&field->both, expected.both, desired.both);
+    return __sync_bool_compare_and_swap(&field->both, reusectl_wide_pair(old_tag, old_value),
+                                        reusectl_wide_pair(new_tag, new_value));
 }
 
 /* CreateNew, with a first value for each wide field. 0 for a bad slot or length. */
@@ -121,7 +131,8 @@ REUSECTL_INLINE uint64_t reusectl_wide_create_new(const struct reusectl_site *si
         /* Each update that was under way can make this fail once. */
         do
             reusectl_probe(site);
-        while (!reusectl_wide_swap(field, atomic_load(&field->tag), atomic_load(&field->value), tag,
+        while (!reusectl_wide_swap(field, atomic_load(&field->half[REUSECTL_WIDE_TAG]),
+                                   atomic_load(&field->half[REUSECTL_WIDE_VALUE]), tag,
                                    values[index]));
     }
     return tag;
@@ -144,7 +155,7 @@ REUSECTL_INLINE enum reusectl_status reusectl_wide_read_field(const struct reuse
     reusectl_probe(site);
 
     /* Pairs with the swap in reusectl_wide_create_new(): a later value shows the tag invalid. */
-    const uint64_t loaded = atomic_load(&field->value);
+    const uint64_t loaded = atomic_load(&field->half[REUSECTL_WIDE_VALUE]);
 
     if (!reusectl_is_valid(site, &pool->base, tag))
         return REUSECTL_CONFLICT;
@@ -167,11 +178,11 @@ reusectl_wide_update_field(const struct reusectl_site *site, const struct reusec
         if (status != REUSECTL_OK)
             return status;
         if (!expected || old == *expected) {
-            reusectl_probe_swapping(site, &field->tag, tag);
+            reusectl_probe_swapping(site, &field->half[REUSECTL_WIDE_TAG], tag);
             if (!reusectl_wide_swap(field, tag, old, tag, desired))
                 continue;
-            reusectl_tag_checked(site, &field->tag, tag, tag);
-            reusectl_wrote(site, &field->value, old, desired);
+            reusectl_tag_checked(site, &field->half[REUSECTL_WIDE_TAG], tag, tag);
+            reusectl_wrote(site, &field->half[REUSECTL_WIDE_VALUE], old, desired);
         }
         *found = old;
         return REUSECTL_OK;

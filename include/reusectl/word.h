@@ -7,7 +7,12 @@
 
 #include <reusectl/probe.h>
 
-_Static_assert(sizeof(void *) <= sizeof(uint64_t), "an address must fit in a word");
+#include <string.h>
+
+/* `_Atomic uint64_t` in C, and `std::atomic<uint64_t>` in C++. */
+typedef REUSECTL_ATOMIC(uint64_t) reusectl_word;
+
+REUSECTL_STATIC_ASSERT(sizeof(void *) <= sizeof(uint64_t), "an address must fit in a word");
 
 enum { REUSECTL_DCSS_KIND = 1, REUSECTL_KCAS_KIND = 2, REUSECTL_SCX_KIND = 3 };
 
@@ -20,6 +25,21 @@ enum {
 /* Before a loop whose count is often a small constant, so that its array can live in registers. */
 #define REUSECTL_UNROLL(times) _Pragma(REUSECTL_SPELL(GCC unroll times))
 #define REUSECTL_SPELL(words) #words
+
+/* Around a function that has its structure's name, for which g++ -Wshadow would warn. */
+#define REUSECTL_BEGIN_NAMESAKE \
+    _Pragma("GCC diagnostic push") _Pragma("GCC diagnostic ignored \"-Wshadow\"")
+#define REUSECTL_END_NAMESAKE _Pragma("GCC diagnostic pop")
+
+/* Tells the processor that this thread is spinning. */
+REUSECTL_INLINE void reusectl_relax(void)
+{
+#if defined __x86_64__
+    __builtin_ia32_pause();
+#elif defined __aarch64__
+    __asm__ volatile("yield");
+#endif
+}
 
 REUSECTL_INLINE bool reusectl_is_tag(uint64_t word)
 {
@@ -47,8 +67,13 @@ REUSECTL_INLINE void *reusectl_to_pointer(uint64_t word)
     return (void *)(uintptr_t)word; /* NOLINT(performance-no-int-to-ptr) */
 }
 
+REUSECTL_INLINE reusectl_word *reusectl_word_at(uint64_t address)
+{
+    return (reusectl_word *)reusectl_to_pointer(address);
+}
+
 REUSECTL_INLINE uint64_t reusectl_word_load(const struct reusectl_site *site,
-                                            const _Atomic uint64_t *word)
+                                            const reusectl_word *word)
 {
     reusectl_probe(site);
 
@@ -60,7 +85,7 @@ REUSECTL_INLINE uint64_t reusectl_word_load(const struct reusectl_site *site,
 }
 
 REUSECTL_INLINE bool reusectl_word_holds(const struct reusectl_site *site,
-                                         const _Atomic uint64_t *word, uint64_t expected)
+                                         const reusectl_word *word, uint64_t expected)
 {
     if (reusectl_is_tag(expected))
         reusectl_probe_holding(site, word, expected);
@@ -78,7 +103,7 @@ REUSECTL_INLINE bool reusectl_word_holds(const struct reusectl_site *site,
  * Returns what the word held. A caller that goes on to use a tag so returned reports that with
  * reusectl_tag_taken().
  */
-REUSECTL_INLINE uint64_t reusectl_word_cas(const struct reusectl_site *site, _Atomic uint64_t *word,
+REUSECTL_INLINE uint64_t reusectl_word_cas(const struct reusectl_site *site, reusectl_word *word,
                                            uint64_t expected, uint64_t desired)
 {
     uint64_t found = expected;
