@@ -7,7 +7,7 @@
 bool same_comparison(const struct experiment *one, const struct experiment *other)
 {
     return strcmp(one->workload, other->workload) == 0 && one->size == other->size &&
-           one->k == other->k && one->updates == other->updates &&
+           one->k == other->k && one->updates == other->updates && one->method == other->method &&
            (one->path[0] == '\0') == (other->path[0] == '\0');
 }
 
@@ -215,4 +215,29 @@ double measured_against(const struct comparison *comparison, const struct measur
     const struct measurement *const other = counterpart(comparison, measurement, descriptors);
 
     return other ? measured_median(measurement, metric) / measured_median(other, metric) : NAN;
+}
+
+const char *floor_of(const struct experiment *experiment)
+{
+    const char *const descriptors = experiment->descriptors;
+
+    if (strcmp(descriptors, "fast") == 0 || strcmp(descriptors, "fast-floor") == 0)
+        return "fast-floor";
+    return strcmp(descriptors, "mixed") == 0 ? "" : "floor";
+}
+
+bool is_floor(const struct experiment *experiment)
+{
+    return strcmp(experiment->descriptors, floor_of(experiment)) == 0;
+}
+
+double share_of_floor(const struct comparison *comparison, const struct measurement *measurement)
+{
+    return measured_against(comparison, measurement, floor_of(&measurement->experiment),
+                            METRIC_THROUGHPUT);
+}
+
+bool was_prefetched(const struct experiment *experiment)
+{
+    return experiment->method == 1 && experiment->path[0] == '\0' && experiment->k > 0;
 }

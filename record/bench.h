@@ -82,4 +82,19 @@ const struct measurement *counterpart(const struct comparison *comparison,
 double measured_against(const struct comparison *comparison, const struct measurement *measurement,
                         const char *descriptors, enum metric metric);
 
+/*
+ * The descriptors of the floor that has as many CAS instructions as this variant. Empty for one
+ * that has no single count.
+ */
+const char *floor_of(const struct experiment *experiment);
+bool is_floor(const struct experiment *experiment);
+/* Its throughput over that of its own floor; NaN if either is missing. */
+double share_of_floor(const struct comparison *comparison, const struct measurement *measurement);
+
+/*
+ * Whether it was timed by release 0.1's method, in which the built-in k-CAS workloads prefetched
+ * their words, and their floor had 3k + 1 CAS instructions. Such figures compare with no others.
+ */
+bool was_prefetched(const struct experiment *experiment);
+
 #endif

@@ -6,6 +6,7 @@
 #include "report/bench/bench.h"
 #include "report/write/human.h"
 #include "sweep/bench_plan.h"
+#include "workloads/registry.h"
 
 #include <reusectl/workload.h>
 
@@ -45,9 +46,52 @@ static bool are_variants(const struct workload_info *one, const struct workload_
            (one->path[0] == '\0') == (other->path[0] == '\0');
 }
 
+static size_t find_flavour(const struct targets *variants, const char *name,
+                           const char *descriptors)
+{
+    size_t index = 0;
+
+    for (; index < variants->count; index++) {
+        const struct workload_info *const info = &variants->items[index].info;
+
+        if (info->path[0] == '\0' && strcmp(info->name, name) == 0 &&
+            strcmp(info->descriptors, descriptors) == 0)
+            break;
+    }
+    return index;
+}
+
+/* Whoever asks for the floor gets that of each algorithm, so "fast,floor" brings "fast-floor". */
+static bool add_own_floors(struct targets *variants, struct problem *problem)
+{
+    for (size_t index = 0; index < variants->count; index++) {
+        const struct experiment *const experiment = &variants->items[index].experiment;
+        const char *const name = experiment->workload;
+        const char *const own = floor_of(experiment);
+        const struct builtin *const builtin = builtin_find(name, own, NULL);
+        const size_t place = find_flavour(variants, name, "floor") + 1;
+
+        if (own[0] == '\0' || builtin == NULL || place > variants->count ||
+            find_flavour(variants, name, own) < variants->count)
+            continue;
+
+        struct target *const items =
+            reallocarray(variants->items, variants->count + 1, sizeof *items);
+
+        if (items == NULL)
+            return problem_set(problem, EX_OSERR, "out of memory");
+        memmove(items + place + 1, items + place, (variants->count++ - place) * sizeof *items);
+        variants->items = items;
+        workload_info_from_builds(&items[place].info, builtin->plain, builtin->probed);
+        experiment_init(&items[place].experiment, &items[place].info, SCHEDULE_NATIVE);
+    }
+    return true;
+}
+
 static bool plan(struct bench_run *run, const struct arguments *arguments, struct problem *problem)
 {
-    if (!workloads_from_flags(&run->variants, arguments, SCHEDULE_NATIVE, problem))
+    if (!workloads_from_flags(&run->variants, arguments, SCHEDULE_NATIVE, problem) ||
+        !add_own_floors(&run->variants, problem))
         return false;
     host_describe(&run->timed.host);
     run->bits = (uint32_t)flag_number(arguments, &bits_flag);
@@ -240,17 +284,21 @@ static int bench(const struct arguments *arguments)
 
 const struct command bench_command = {
     .name = "bench",
-    .summary = "Time reuse against reclamation, and weigh their descriptors",
+    .summary = "Compare the speed and memory of reuse and reclamation",
     .description =
         "Measures throughput and descriptor memory on real threads, with nothing injected. Reused "
-        "descriptors are set against ones that DEBRA, hazard pointers or RCU reclaim, and against "
-        "the floor: bare CAS instructions for kcas, and plain one-thread code for bst.\n\n"
+        "descriptors are set against ones that DEBRA, hazard pointers or RCU reclaim, against "
+        "k-CAS's fast path, and against the floor. For kcas the floor is as many bare CAS "
+        "instructions as each algorithm needs, and for bst it is plain one-thread code. Nothing "
+        "is fetched ahead of its operation, so the figures are what a caller gets.\n\n"
         "The variants run interleaved, and every trial is checked and stored. The results are "
         "medians, with their spread and their ratios; 'reusectl report' draws them.",
     .flags =
         (const struct flag_use[]){
             {.flag = &workload_flag, .fallback = "kcas,bst"},
-            {.flag = &descriptors_flag, .fallback = "reuse,debra,hp,rcu,floor"},
+            {.flag = &descriptors_flag,
+             .fallback = "reuse,fast,debra,hp,rcu,floor",
+             .paper = "reuse,debra,hp,rcu,floor"},
             {.flag = &nodes_flag, .fallback = "debra,rcu"},
             {.flag = &threads_flag, .help = "threads; else 1, 2, 4 and so on, up to the machine's"},
             {.flag = &size_flag,
@@ -279,8 +327,9 @@ const struct command bench_command = {
         (const struct example[]){
             {"", "Take a first look, in ten seconds on two cores"},
             {"--preset paper --output bench.html", "Reproduce the paper's evaluation"},
-            {"--workload kcas --descriptors reuse,floor -k 2,4,8", "See how far the limit is"},
-            {"--workload ./old.so,./new.so --threads 1..4", "Time two builds of your own"},
+            {"--workload kcas --descriptors reuse,fast,floor -k 2,4,8",
+             "Compare both k-CAS paths with their limits"},
+            {"--workload old.cpp,new.cpp --threads 1..4", "Time two versions of your own code"},
             {0},
         },
     .run = bench,

@@ -22,6 +22,8 @@ struct phrase describe_setting(const struct experiment *experiment)
         phrase_add(&phrase, ", size 2^%d", __builtin_ctzll(size));
     else
         phrase_add(&phrase, ", size %s", human_count(size).text);
+    if (was_prefetched(experiment))
+        phrase_add(&phrase, ", prefetched");
     return phrase;
 }
 
@@ -33,7 +35,7 @@ struct phrase describe_variant(const struct experiment *experiment)
     if (slash)
         phrase_add(&phrase, "%.40s %.6s", slash + 1, experiment->build);
     else if (experiment->nodes[0] != '\0')
-        phrase_add(&phrase, "%s/%s", experiment->nodes, experiment->descriptors);
+        phrase_add(&phrase, "%s/%s", experiment->descriptors, experiment->nodes);
     else if (experiment->descriptors[0] != '\0')
         phrase_add(&phrase, "%s", experiment->descriptors);
     else
@@ -47,9 +49,11 @@ struct phrase describe_run(const struct comparison *comparison)
     const double seconds = (double)comparison->measurements->experiment.duration_ns / 1e9;
     struct phrase phrase = {{0}};
 
-    phrase_add(&phrase, "%s; trials of %s at %" PRIu32 " bits. %s.",
-               human_date(comparison->started_ms).text, human_seconds(seconds).text,
-               comparison->bits, describe_host(&one_host).text);
+    phrase_add(&phrase, "%s; trials of %s", human_date(comparison->started_ms).text,
+               human_seconds(seconds).text);
+    if (comparison->bits != NO_BITS)
+        phrase_add(&phrase, " at %" PRIu32 " bits", comparison->bits);
+    phrase_add(&phrase, ". %s.", describe_host(&one_host).text);
     return phrase;
 }
 
@@ -116,7 +120,7 @@ static void put_row(struct table *table, const struct comparison *comparison,
     else
         table_cell(table, "");
     put_ratio(table, measured_against(comparison, measurement, "reuse", METRIC_THROUGHPUT));
-    put_ratio(table, measured_against(comparison, measurement, "floor", METRIC_THROUGHPUT));
+    put_ratio(table, share_of_floor(comparison, measurement));
     if (helped > 0 && helped < 1e-5)
         table_cell(table, "<0.001%");
     else
@@ -168,7 +172,7 @@ static struct standing standing_of(const struct comparison *run, size_t count,
                 strcmp(other->experiment.workload, own->workload) != 0)
                 continue;
 
-            const double share = measured_against(comparison, other, "floor", METRIC_THROUGHPUT);
+            const double share = share_of_floor(comparison, other);
 
             if (!isfinite(share))
                 continue;
@@ -194,11 +198,10 @@ static void put_standings(struct page *page, const struct comparison *run, size_
             const struct standing standing =
                 standing_of(run, count, &comparison->measurements[index]);
 
-            if (!standing.is_first || standing.settings < 2 ||
-                strcmp(experiment->descriptors, "floor") == 0)
+            if (!standing.is_first || standing.settings < 2 || is_floor(experiment))
                 continue;
             if (!titled)
-                page_say(page, TONE_SUBTITLE, "Share of the floor, over all settings");
+                page_say(page, TONE_SUBTITLE, "Share of its own floor, over all settings");
             titled = true;
             table_cell(&table, experiment->workload);
             table_cellf(&table, "%" PRIu32, experiment->threads);
@@ -217,6 +220,8 @@ static void put_notes(struct page *page, const struct comparison *run, size_t co
     size_t most = 0;
     bool has[METRIC_COUNT] = {false};
     bool has_nodes = false;
+    bool has_fast_floor = false;
+    bool prefetched = false;
     struct phrase note = {{0}};
 
     for (const struct comparison *comparison = run; comparison < run + count; comparison++) {
@@ -227,6 +232,8 @@ static void put_notes(struct page *page, const struct comparison *run, size_t co
             fewest = trials < fewest ? trials : fewest;
             most = trials > most ? trials : most;
             has_nodes |= measurement->experiment.nodes[0] != '\0';
+            has_fast_floor |= strcmp(measurement->experiment.descriptors, "fast-floor") == 0;
+            prefetched |= was_prefetched(&measurement->experiment);
             for (enum metric metric = 0; metric < METRIC_COUNT; metric++)
                 has[metric] |= measurement->counts[metric] > 0;
         }
@@ -238,12 +245,12 @@ static void put_notes(struct page *page, const struct comparison *run, size_t co
         phrase_add(&note, "%zu to ", fewest);
     phrase_add(&note,
                "%zu trial%s that passed the checks. Mops/s: millions of operations a second. "
-               "Spread: fastest less slowest.",
+               "Spread: fastest minus slowest.",
                most, plural(most));
     if (has[METRIC_FOOTPRINT])
         phrase_add(&note, " Footprint: each thread's peak of descriptor memory, summed.");
     if (has_nodes)
-        phrase_add(&note, " Variants are nodes/descriptors.");
+        phrase_add(&note, " Variants are descriptors/nodes.");
     if (!has[METRIC_CYCLES] && !has[METRIC_CACHE_MISSES])
         phrase_add(&note, " Cycles and cache misses: not available.");
     else
@@ -252,6 +259,15 @@ static void put_notes(struct page *page, const struct comparison *run, size_t co
                    has[METRIC_CACHE_MISSES] ? "per operation" : "not available");
     page_gap(page);
     page_say(page, TONE_NOTE, "%s", note.text);
+    if (has_fast_floor)
+        page_say(page, TONE_NOTE,
+                 "Each k-CAS is set against a floor of its own count: fast against fast-floor "
+                 "(2k + 1 CAS instructions), and the others against floor (3k).");
+    if (prefetched)
+        page_say(page, TONE_NOTE,
+                 "Prefetched: release 0.1 fetched the words ahead of time, which no caller can do, "
+                 "and its floor had 3k + 1 CAS instructions. Run 'reusectl bench' again for what a "
+                 "caller gets.");
 }
 
 static void put_runs(struct page *page, const struct benchmarks *benchmarks)

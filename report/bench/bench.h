@@ -21,7 +21,7 @@ void bench_json_results(struct json *json, const char *key, const struct benchma
 
 /* "kcas, k = 2, size 2^14" */
 struct phrase describe_setting(const struct experiment *experiment);
-/* "hp", or as the paper has it, nodes first: "debra/reuse". */
+/* "hp", or descriptors and then nodes, as `list` has them: "reuse/debra". */
 struct phrase describe_variant(const struct experiment *experiment);
 /* When, where and for how long. */
 struct phrase describe_run(const struct comparison *comparison);

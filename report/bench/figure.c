@@ -31,17 +31,19 @@ struct look {
 /* A built-in's descriptors keep their colour from chart to chart. */
 static struct look look_of(const struct experiment *experiment, int order)
 {
-    static const char *const colours[] = {"reuse", "debra", "hp", "rcu"};
+    static const char *const colours[] = {"reuse", "debra", "hp", "rcu", "fast", "mixed"};
     const enum stroke stroke = strcmp(experiment->nodes, "rcu") == 0 ? STROKE_DASHED : STROKE_SOLID;
 
     if (experiment->path[0] != '\0')
         return (struct look){order, STROKE_SOLID};
-    if (strcmp(experiment->descriptors, "floor") == 0)
-        return (struct look){SERIES_NEUTRAL, STROKE_DOTTED};
+    if (is_floor(experiment))
+        return (struct look){SERIES_NEUTRAL, strcmp(experiment->descriptors, "floor") == 0
+                                                 ? STROKE_DOTTED
+                                                 : STROKE_DASHED};
     for (int series = 0; series < (int)(sizeof colours / sizeof *colours); series++) {
         if (strcmp(experiment->descriptors, colours[series]) != 0)
             continue;
-        /* The tree has reuse twice. */
+        /* The tree has reuse twice, and no fast path whose colour this could be taken for. */
         if (series == 0 && stroke == STROKE_DASHED)
             return (struct look){CHART_SERIES - 2, stroke};
         return (struct look){series, stroke};

@@ -36,8 +36,7 @@ static void each_field(const struct comparison *comparison, const struct measure
         {"ops_per_second_max", NULL, measured_most(measurement, METRIC_THROUGHPUT)},
         {"ratio_to_reuse", NULL,
          measured_against(comparison, measurement, "reuse", METRIC_THROUGHPUT)},
-        {"ratio_to_floor", NULL,
-         measured_against(comparison, measurement, "floor", METRIC_THROUGHPUT)},
+        {"ratio_to_floor", NULL, share_of_floor(comparison, measurement)},
         {"footprint_ratio_to_reuse", NULL,
          measured_against(comparison, measurement, "reuse", METRIC_FOOTPRINT)},
         {"helped_share", NULL, measured_median(measurement, METRIC_HELPED)},
@@ -47,7 +46,7 @@ static void each_field(const struct comparison *comparison, const struct measure
         {"failures", NULL, (double)measurement->failures},
         {"errors", NULL, (double)measurement->errors},
         {"trial_seconds", NULL, (double)experiment->duration_ns / 1e9},
-        {"bits", NULL, comparison->bits},
+        {"bits", NULL, comparison->bits != NO_BITS ? (double)comparison->bits : NAN},
         {"build", experiment->build, 0},
         {"path", experiment->path, 0},
         {"started", started.text, 0},
@@ -55,6 +54,7 @@ static void each_field(const struct comparison *comparison, const struct measure
         {"cpu", comparison->host.cpu, 0},
         {"cores", NULL, comparison->host.cores},
         {"allocator", comparison->host.allocator, 0},
+        {"method", NULL, experiment->method},
     };
 
     for (size_t index = 0; index < sizeof fields / sizeof *fields; index++)

@@ -17,14 +17,14 @@ stored() {
 @test "every variant of the paper runs, passes its check and has the promised fields" {
     brief --threads 2 --duration 10ms --output results.json
     jq -e '.format == 1 and [.results[] | "\(.workload) \(.nodes)/\(.descriptors)"] == [
-        "kcas null/" + ("reuse", "debra", "hp", "rcu", "floor"),
+        "kcas null/" + ("reuse", "fast", "debra", "hp", "rcu", "floor", "fast-floor"),
         "bst " + ("debra/reuse", "rcu/reuse", "debra/debra", "rcu/rcu", "null/floor")]' results.json
     jq -e '.results | all(.trials == 1 and .failures == 0 and .errors == 0 and .threads == 2 and
         .size == 64 and .ops_per_second > 0 and .helped_share <= 1 and
         has("cycles_per_op") and has("cache_misses_per_op") and
         [.k, .updates] == if .workload == "kcas" then [2, null] else [null, 100] end)' results.json
     jq -e '[.results[] | select(.descriptors == "reuse") | .descriptor_bytes] == [512, 256, 256] and
-        (.results | all((.descriptor_bytes > 0) == (.descriptors != "floor")))' results.json
+        (.results | all((.descriptor_bytes > 0) == (.descriptors | endswith("floor") | not)))' results.json
 }
 
 @test "k-CAS adds up at every shape of k, even where it takes the whole array" {

@@ -14,7 +14,7 @@ pass_under() {
             results.json
         count=$((count + 1))
     done < <(reusectl list --format json | jq -r --arg schedule "$1" '.workloads[] |
-        select((.name | startswith("broken-") | not) and .descriptors != "floor") |
+        select((.name | startswith("broken-") | not) and (.descriptors // "" | endswith("floor") | not)) |
         select(.schedules | index($schedule)) |
         [.name, "--descriptors \(.descriptors // empty)", "--nodes \(.nodes // empty)"] | join(" ")')
     ((count >= 5))
