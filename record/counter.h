@@ -4,12 +4,14 @@
 
 #include "record/trial.h"
 
-enum { MAX_COUNTERS = 16 };
+enum { MAX_COUNTERS = 16, MAX_COUNTER_SITES = 8 };
 
 /* A field of a word that some thread checks, and that moves steadily as operations repeat. */
 struct found_counter {
     char place[TEXT_SIZE]; /* the word, for people */
     char site[TEXT_SIZE];  /* a line that checks it */
+    uint32_t site_count;
+    uint64_t sites[MAX_COUNTER_SITES]; /* the code that checks it, as from symbols_offset() */
     uint32_t word_bits;
     uint32_t low_bit; /* within the word */
     uint32_t bits;

@@ -6,8 +6,11 @@ libcore_a_SOURCES += \
 	engine/sim/plan.h \
 	engine/sim/scheduler.c \
 	engine/sim/scheduler.h \
+	engine/sim/settle.c \
 	engine/sim/sim.c \
 	engine/sim/sim.h \
+	engine/sim/stacks.c \
+	engine/sim/stacks.h \
 	engine/sim/weak_memory.h
 
 include engine/sim/memory/local.mk

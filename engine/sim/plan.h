@@ -2,6 +2,8 @@
 #ifndef ENGINE_SIM_PLAN_H
 #define ENGINE_SIM_PLAN_H
 
+#include "record/counter.h"
+
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
@@ -60,6 +62,7 @@ struct sim_plan {
     const struct interleaving *interleaving; /* to follow */
     uint32_t rounds;                         /* of a search */
     uint64_t lap_limit; /* operations that an aimed search may spend on one lap */
+    const struct found_counters *counters; /* of a built workload, or NULL */
     bool skip_ahead;
     bool fast_forward; /* a TURN_REPEAT may be extrapolated, in place of being run in full */
     bool real_threads; /* each simulated thread is a real one, paused where a turn ends */

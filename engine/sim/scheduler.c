@@ -2,34 +2,40 @@
 
 #include "engine/check/history.h"
 #include "engine/child/pages.h"
+#include "engine/child/state.h"
 #include "engine/child/verdict.h"
+#include "engine/sim/stacks.h"
 #include "engine/sim/trace/tracer.h"
+#include "engine/sim/weak_memory.h"
 #include "engine/stall.h"
 
-#include <inttypes.h>
-#include <sys/mman.h>
-#include <unistd.h>
+#include <assert.h>
+#include <stdlib.h>
 
 enum {
-    STACK_SIZE = 256 * 1024,
     LEAST_STEP_LIMIT = 50000,
     DEEPEST_SEARCH = 1 << 20, /* an operation may walk over all elements, up to this many */
-    SETTLE_TURN = 1024,
     HEARTBEAT_PERIOD = 256,
+    STEP_NS = 10,
 };
 
-struct scheduler scheduler;
+struct scheduler scheduler RUN_STATE;
+void (*scheduler_on_switch)(struct sim_thread *next);
+const struct weak_memory *weak_memory;
 
 static struct fiber strategy_fiber;
 static uint32_t standing_events;
-static uint64_t operations_begun;
+static uint64_t operations_begun RUN_STATE;
+static uint64_t choices RUN_STATE;
+static size_t thread_bytes RUN_STATE;
 
-/* The advance under way. */
+/* The advance under way. Nothing in it outlives that call. */
 static struct {
     struct run_limit limit;
     enum stop stop;
     int64_t counted_from; /* the countdown when steps were last counted */
-    uint64_t key;         /* for the seed of the next operation */
+    uint64_t key;         /* for the seed of the next operation, or its place in the cycle */
+    bool has_changed; /* the word or tag of triggers.holder has had another value */
 } advance;
 
 static void count_steps(struct sim_thread *thread)
@@ -48,26 +54,67 @@ static void allow_steps(void)
     advance.counted_from = reusectl_probes.countdown = (int64_t)steps - 1;
 }
 
+static void pause_thread(struct sim_thread *thread, enum stop stop)
+{
+    count_steps(thread);
+    advance.stop = stop;
+    fiber_switch(&thread->fiber, &strategy_fiber);
+}
+
 static void begin_operation(struct sim_thread *thread)
 {
+    const struct run_limit *const limit = &advance.limit;
+
     thread->busy = true;
+    thread->declined = false;
     thread->operation = ++operations_begun;
     thread->steps = 0;
+    thread->recent.count = 0;
     thread->began = history_now();
-    if (advance.limit.seeded)
-        thread->worker.random = trial_seed(advance.limit.seed, 0, advance.key++);
+    thread->call = limit->call;
+    if (limit->cycle) {
+        thread->call = limit->cycle[advance.key].call;
+        thread->worker.random = limit->cycle[advance.key].random;
+        advance.key = advance.key + 1 < limit->cycle_length ? advance.key + 1 : 0;
+    } else if (limit->seeded) {
+        thread->worker.random = trial_seed(limit->seed, 0, advance.key++);
+    }
     if (scheduler.tracing)
-        tracer_begin(thread, advance.limit.lapping);
+        tracer_begin(thread, limit->lapping || scheduler.in_lap);
 }
 
 static void end_operation(struct sim_thread *thread)
 {
+    const bool is_program = scheduler.run->request->info->is_program;
+
     count_steps(thread);
     thread->busy = thread->holding = false;
-    if (++scheduler.operations % HEARTBEAT_PERIOD == 0)
+    thread->ended = is_program;
+    if ((!thread->body || is_program) && ++scheduler.operations % HEARTBEAT_PERIOD == 0)
         child_heartbeat();
+    thread->body = NULL;
     if (scheduler.tracing)
         tracer_end(thread);
+}
+
+bool scheduler_is_current(const struct sim_thread *holder)
+{
+    if (!holder->code)
+        return scheduler.watched_tag == holder->tag;
+    return word_value(holder->word.address, holder->word.size) == holder->word.value;
+}
+
+static bool awaited_value_is_back(void)
+{
+    const struct sim_thread *const holder = advance.limit.triggers.holder;
+
+    if (!holder)
+        return false;
+
+    const bool is_current = scheduler_is_current(holder);
+
+    advance.has_changed |= !is_current;
+    return advance.has_changed && is_current;
 }
 
 static void thread_main(void)
@@ -77,13 +124,18 @@ static void thread_main(void)
     fiber_begin(&strategy_fiber);
     for (;;) {
         begin_operation(thread);
-        scheduler.run->workload->operate(scheduler.run->state, &thread->worker);
+        if (thread->body)
+            thread->body(thread->argument);
+        else
+            scheduler.run->workload->operate(scheduler.run->state, &thread->worker);
         end_operation(thread);
-        if (advance.limit.operations != 0 &&
-            (--advance.limit.operations != 0 || advance.limit.steps != 0))
+        if (awaited_value_is_back())
+            pause_thread(thread, STOP_LAPPED);
+        else if (!thread->ended && advance.limit.operations != 0 &&
+                 (--advance.limit.operations != 0 || advance.limit.steps != 0))
             allow_steps();
         else
-            fiber_switch(&thread->fiber, &strategy_fiber);
+            pause_thread(thread, advance.stop);
     }
 }
 
@@ -95,10 +147,23 @@ static void stop_at_next_probe(struct sim_thread *thread, enum stop stop)
     allow_steps();
 }
 
-/* Whether this was the last that a run limit allowed. One that began at 0 allows any number. */
-static bool is_last(uint32_t *left)
+/* Counts a trigger down, and returns whether it fires now. One that began at 0 never does. */
+static bool fires(uint32_t *left)
 {
     return *left != 0 && --*left == 0;
+}
+
+/* Pauses the thread if its run limit says so. `check` is the site or code of a check, or NULL. */
+static void reach_probe(struct sim_thread *thread, const void *check)
+{
+    struct triggers *const triggers = &advance.limit.triggers;
+
+    if (check && (!triggers->site || triggers->site == check) && fires(&triggers->holds))
+        pause_thread(thread, STOP_HOLDING);
+    else if (awaited_value_is_back())
+        pause_thread(thread, STOP_LAPPED);
+    else if (reusectl_probes.countdown < 0)
+        pause_thread(thread, advance.limit.operations != 0 ? STOP_STUCK : advance.stop);
 }
 
 /*
@@ -109,7 +174,11 @@ static void note_issue(struct sim_thread *thread, uint64_t tag)
 {
     const uint64_t awaited = advance.limit.awaited;
 
-    if (reusectl_tag_counter(tag) != reusectl_tag_counter(awaited))
+    if (reusectl_tag_counter(tag) == reusectl_tag_counter(scheduler.watched_tag))
+        scheduler.watched_tag = tag;
+    if (awaited_value_is_back())
+        stop_at_next_probe(thread, STOP_LAPPED);
+    if (!advance.limit.lapping || reusectl_tag_counter(tag) != reusectl_tag_counter(awaited))
         return;
     advance.key =
         ((reusectl_tag_sequence(awaited) - reusectl_tag_sequence(tag)) & scheduler.sequence_mask)
@@ -118,152 +187,281 @@ static void note_issue(struct sim_thread *thread, uint64_t tag)
         stop_at_next_probe(thread, STOP_LAPPED);
 }
 
-static void reach_probe(struct sim_thread *thread, const struct reusectl_site *site, bool holding,
-                        uint64_t tag)
+static void on_annotation(enum reusectl_event event, const struct reusectl_site *site,
+                          const volatile void *where, uint64_t first, uint64_t second)
 {
-    if (holding && is_worth_holding(site, tag, thread->worker.index) &&
-        is_last(&advance.limit.triggers.holds))
-        advance.stop = STOP_HOLDING;
-    else if (reusectl_probes.countdown >= 0)
-        return;
-    else if (advance.limit.operations != 0)
-        advance.stop = STOP_STUCK;
-    count_steps(thread);
-    thread->site = site;
-    thread->holding = holding;
-    thread->tag = tag;
-    fiber_switch(&thread->fiber, &strategy_fiber);
-}
-
-static void listen(enum reusectl_event event, const struct reusectl_site *site,
-                   const volatile void *where, uint64_t first, uint64_t second)
-{
+    static const struct reusectl_site unnamed = {"unnamed", 0};
     struct sim_thread *const thread = scheduler.current;
+    struct triggers *const triggers = &advance.limit.triggers;
 
     if (!thread)
         return;
     if (event == REUSECTL_EVENT_STEP || event == REUSECTL_EVENT_HOLD) {
+        const bool holding = event == REUSECTL_EVENT_HOLD;
+        const bool is_target = holding && is_worth_holding(site, first, thread->worker.index);
+
         thread->swapping = second != 0;
-        reach_probe(thread, site, event == REUSECTL_EVENT_HOLD, first);
+        if (reusectl_probes.countdown < 0 || (is_target && triggers->holds == 1)) {
+            thread->site = site;
+            thread->holding = holding;
+            thread->tag = first;
+        }
+        reach_probe(thread, !is_target ? NULL : site ? site : &unnamed);
         return;
     }
-    if (event == REUSECTL_EVENT_ISSUE && advance.limit.lapping)
+    if (event == REUSECTL_EVENT_ISSUE)
         note_issue(thread, first);
-    if ((event == REUSECTL_EVENT_MISS && is_last(&advance.limit.triggers.misses)) ||
+    if ((event == REUSECTL_EVENT_MISS && fires(&triggers->misses)) ||
+        (event == REUSECTL_EVENT_WRITE && fires(&triggers->writes)) ||
         (event == REUSECTL_EVENT_MATCH && is_worth_holding(site, first, thread->worker.index) &&
-         is_last(&advance.limit.triggers.matches)))
+         fires(&triggers->matches)))
         stop_at_next_probe(thread, STOP_IN_CONFLICT);
     if (scheduler.tracing)
         tracer_event(thread, event, site, where, first, second);
 }
 
+static void before_access(const struct access *access)
+{
+    struct sim_thread *const thread = scheduler.current;
+
+    if (!thread)
+        return;
+    thread->code = access->code;
+    thread->swapping = access->kind == ACCESS_CAS;
+    thread->holding = access_is_check(&thread->recent, access, &thread->word.value);
+    thread->word.address = access->address;
+    thread->word.size = access->size;
+    reach_probe(thread, thread->holding ? access->code : NULL);
+}
+
+static void after_access(const struct access *access)
+{
+    struct sim_thread *const thread = scheduler.current;
+    struct triggers *const triggers = &advance.limit.triggers;
+
+    if (!thread || scheduler.in_lap)
+        return;
+
+    const bool missed = access->kind == ACCESS_CAS && !access->succeeded;
+    const bool matched = thread->holding && access->found == thread->word.value;
+    const bool wrote = access->kind == ACCESS_STORE || access->kind == ACCESS_UPDATE ||
+                       (access->kind == ACCESS_CAS && !missed);
+
+    recent_reads_note(&thread->recent, access);
+    scheduler.writes += access->kind == ACCESS_WRITE ||
+                        (wrote && (access->is_volatile || access->written != access->found));
+    if (scheduler.tracing)
+        tracer_access(thread, access);
+    if ((missed && fires(&triggers->misses)) || (wrote && fires(&triggers->writes)) ||
+        (matched && fires(&triggers->matches)))
+        stop_at_next_probe(thread, STOP_IN_CONFLICT);
+}
+
+/* Every event that is not wanted saves the workload a call into the engine. */
+static void want_events(const struct run_limit *limit)
+{
+    const uint32_t passing = REUSECTL_EVENT_HOLD | REUSECTL_EVENT_ISSUE | REUSECTL_EVENT_MISS |
+                             REUSECTL_EVENT_MATCH | REUSECTL_EVENT_WRITE | WANT_ACCESSES;
+    const struct triggers *const triggers = &limit->triggers;
+    const bool instrumented = scheduler.run->request->info->instrumented;
+
+    reusectl_probes.wanted = (reusectl_probes.wanted & ~passing) | standing_events |
+                             (triggers->holds ? REUSECTL_EVENT_HOLD : 0) |
+                             (triggers->misses ? REUSECTL_EVENT_MISS : 0) |
+                             (triggers->matches ? REUSECTL_EVENT_MATCH : 0) |
+                             (triggers->writes ? REUSECTL_EVENT_WRITE : 0) |
+                             (limit->lapping || scheduler.watching ? REUSECTL_EVENT_ISSUE : 0) |
+                             (instrumented && !scheduler.in_lap ? WANT_ACCESSES : 0);
+}
+
+static bool can_run(const struct sim_thread *thread)
+{
+    if (thread->ended || scheduler.exited)
+        return false;
+    return !thread->blocked ||
+           (thread->wait.deadline_ns != 0 && thread->wait.deadline_ns <= scheduler_now_ns());
+}
+
 enum stop scheduler_advance(struct sim_thread *thread, const struct run_limit *limit)
 {
-    const uint32_t passing_events =
-        REUSECTL_EVENT_HOLD | REUSECTL_EVENT_ISSUE | REUSECTL_EVENT_MISS | REUSECTL_EVENT_MATCH;
-
+    assert(!scheduler.current);
+    assert(thread->busy || !(thread->holding || thread->blocked));
     if (limit->operations == 0 && limit->steps == 0)
         return STOP_AS_TOLD;
+    if (!can_run(thread))
+        return STOP_BLOCKED;
     if (scheduler.tracing)
         tracer_switch(thread);
     advance.limit = *limit;
     advance.stop = STOP_AS_TOLD;
     advance.key = 0;
-    allow_steps();
-    reusectl_probes.wanted = (reusectl_probes.wanted & ~passing_events) | standing_events |
-                             (limit->triggers.holds ? REUSECTL_EVENT_HOLD : 0) |
-                             (limit->triggers.misses ? REUSECTL_EVENT_MISS : 0) |
-                             (limit->triggers.matches ? REUSECTL_EVENT_MATCH : 0) |
-                             (limit->lapping ? REUSECTL_EVENT_ISSUE : 0);
+    advance.has_changed = limit->triggers.holder && !scheduler_is_current(limit->triggers.holder);
+    if (limit->seeded)
+        choices = limit->seed;
+    want_events(limit);
     reusectl_probes.last = thread->site;
     child_worker = (int32_t)thread->worker.index;
     scheduler.current = thread;
+    if (scheduler_on_switch)
+        scheduler_on_switch(thread);
+    allow_steps();
     fiber_switch(&strategy_fiber, &thread->fiber);
+    if (scheduler_on_switch)
+        scheduler_on_switch(NULL);
+    assert(scheduler.current == thread);
     scheduler.current = NULL;
+    child_worker = -1;
+    reusectl_probes.countdown = INT64_MAX;
     return advance.stop;
 }
 
-static _Noreturn void declare_hang(uint32_t busy)
+struct sim_thread *scheduler_spawn(void (*body)(void *argument), void *argument)
 {
-    const struct sim_thread *first = NULL;
+    if (scheduler.count == MAX_THREADS)
+        return NULL;
 
-    for (const struct sim_thread *thread = scheduler.threads;
-         thread < scheduler.threads + scheduler.count; thread++) {
-        if (thread->busy && !first)
-            first = thread;
-        if (thread->busy && scheduler.tracing)
-            tracer_stuck(thread);
-    }
-    verdict_give(OUTCOME_HANG,
-                 "%" PRIu32 " of %" PRIu32 " threads each took %" PRIu64
-                 " steps, and none finished an operation; T%" PRIu32 " is among them",
-                 busy, scheduler.count, scheduler.step_limit, first ? first->worker.index : 0);
+    const uint32_t index = scheduler.count++;
+    struct sim_thread *const thread = &scheduler.threads[index];
+
+    thread_bytes += sizeof *thread;
+    thread->stack = stack_of_thread(index, &thread->stack_size);
+    thread->body = body;
+    thread->argument = argument;
+    thread->worker.index = index;
+    thread->worker.random = stream_seed(scheduler.run, STREAM_WORKLOAD, index);
+    fiber_init(&thread->fiber, thread->stack, thread->stack_size, thread_main);
+    return thread;
 }
 
-void scheduler_settle(void)
+uint32_t scheduler_wake(const volatile void *object, uint32_t most)
 {
-    const struct run_limit limit = {.steps = SETTLE_TURN};
-    uint64_t fruitless_steps = 0;
-    uint32_t busy;
+    /* Which of several waiters wakes is up to the system, so the search must vary it. */
+    const uint32_t first = most < scheduler.count ? scheduler_choose(scheduler.count) : 0;
+    uint32_t woken = 0;
 
-    do {
-        const uint64_t finished = scheduler.operations;
+    for (uint32_t offset = 0; offset < scheduler.count && woken < most; offset++) {
+        struct sim_thread *const thread = &scheduler.threads[(first + offset) % scheduler.count];
 
-        busy = 0;
-        for (struct sim_thread *thread = scheduler.threads;
-             thread < scheduler.threads + scheduler.count; thread++) {
-            if (!thread->busy)
-                continue;
-            scheduler_advance(thread, &limit);
-            busy += thread->busy;
-            if (scheduler.tracing)
-                tracer_fair_turn();
+        if (thread->blocked && thread->wait.object == object) {
+            thread->blocked = false;
+            woken++;
         }
-        child_heartbeat();
-        fruitless_steps = scheduler.operations == finished ? fruitless_steps + SETTLE_TURN : 0;
-        if (fruitless_steps >= scheduler.step_limit)
-            declare_hang(busy);
-    } while (busy != 0);
+    }
+    return woken;
+}
+
+uint64_t scheduler_now_ns(void)
+{
+    if (scheduler.current)
+        count_steps(scheduler.current);
+    return scheduler.steps * STEP_NS + scheduler.skipped_ns;
+}
+
+bool scheduler_wait(const struct wait *wait)
+{
+    struct sim_thread *const thread = scheduler.current;
+
+    assert(thread && !thread->blocked);
+    thread->wait = *wait;
+    thread->blocked = true;
+    if (scheduler.tracing)
+        tracer_block(thread);
+    scheduler_yield();
+
+    const bool woken = !thread->blocked;
+
+    thread->blocked = false;
+    return woken;
+}
+
+void scheduler_yield(void)
+{
+    assert(scheduler.current);
+    scheduler.current->holding = false;
+    pause_thread(scheduler.current, STOP_BLOCKED);
+}
+
+void scheduler_exit(bool whole_program)
+{
+    struct sim_thread *const thread = scheduler.current;
+
+    end_operation(thread);
+    thread->ended = true;
+    scheduler.exited |= whole_program;
+    pause_thread(thread, STOP_BLOCKED);
+    abort();
+}
+
+uint32_t scheduler_choose(uint32_t bound)
+{
+    return reusectl_below(&choices, bound);
+}
+
+void scheduler_call(struct sim_thread *thread, void (*body)(void *argument), void *argument)
+{
+    assert(!thread->busy);
+    thread->body = body;
+    thread->argument = argument;
+    scheduler_advance(thread, &(struct run_limit){.operations = 1});
+    if (thread->busy)
+        scheduler_settle();
+}
+
+static void call_enter(void *worker)
+{
+    scheduler.run->workload->enter(scheduler.run->state, worker);
+}
+
+static void call_leave(void *worker)
+{
+    scheduler.run->workload->leave(scheduler.run->state, worker);
+}
+
+/* Only instrumented threads have variables of their own, and only there are these calls steps. */
+static void call_for_each_thread(void (*body)(void *worker))
+{
+    for (uint32_t index = 0; index < scheduler.count; index++) {
+        struct sim_thread *const thread = &scheduler.threads[index];
+
+        if (scheduler.run->request->info->instrumented)
+            scheduler_call(thread, body, &thread->worker);
+        else
+            body(&thread->worker);
+    }
 }
 
 void scheduler_open(const struct trial_context *run, uint32_t events)
 {
+    static const struct access_listener listener = {before_access, after_access};
     const uint64_t size = run->config.size;
-    const size_t guard = (size_t)sysconf(_SC_PAGESIZE);
-    char *stack = child_map(run->config.threads * (guard + STACK_SIZE));
+    const uint32_t threads = run->request->info->is_program ? 1 : run->config.threads;
 
     scheduler.run = run;
-    scheduler.count = run->config.threads;
-    scheduler.threads = child_map(scheduler.count * sizeof *scheduler.threads);
+    scheduler.threads = child_map(MAX_THREADS * sizeof *scheduler.threads);
     scheduler.step_limit = LEAST_STEP_LIMIT + 4 * (size < DEEPEST_SEARCH ? size : DEEPEST_SEARCH);
     scheduler.sequence_mask = (UINT64_C(1) << run->config.bits) - 1;
-    for (uint32_t index = 0; index < scheduler.count; index++, stack += guard + STACK_SIZE) {
-        struct sim_thread *const thread = &scheduler.threads[index];
-
-        mprotect(stack, guard, PROT_NONE);
-        fiber_init(&thread->fiber, stack + guard, STACK_SIZE, thread_main);
-        thread->worker.index = index;
-        thread->worker.random = stream_seed(run, STREAM_WORKLOAD, index);
-        if (run->workload->enter)
-            run->workload->enter(run->state, &thread->worker);
-    }
+    state_add_region(
+        (struct state_region){STATE_OF_ENGINE, (char *)scheduler.threads, .used = &thread_bytes});
+    choices = stream_seed(run, STREAM_ROLES, 0);
     standing_events = events;
-    child_listener = listen;
+    access_listener = &listener;
+    for (uint32_t index = 0; index < threads; index++)
+        scheduler_spawn(NULL, NULL);
+    if (run->workload->enter)
+        call_for_each_thread(call_enter);
+    child_listener = on_annotation;
 }
 
 uint64_t scheduler_close(void)
 {
-    const struct trial_context *const run = scheduler.run;
     uint64_t checksum = 0;
 
     scheduler_settle();
-    child_worker = -1;
-    reusectl_probes.countdown = INT64_MAX;
-    for (struct sim_thread *thread = scheduler.threads;
-         thread < scheduler.threads + scheduler.count; thread++) {
-        if (run->workload->leave)
-            run->workload->leave(run->state, &thread->worker);
-        checksum += thread->worker.checksum;
-    }
+    if (scheduler.run->workload->leave)
+        call_for_each_thread(call_leave);
+    if (weak_memory)
+        weak_memory->synchronize_all();
+    for (uint32_t index = 0; index < scheduler.count; index++)
+        checksum += scheduler.threads[index].worker.checksum;
     return checksum;
 }

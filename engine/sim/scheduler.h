@@ -84,6 +84,12 @@ struct triggers {
     const struct sim_thread *holder; /* if not NULL, stop once what it holds has come back */
 };
 
+/* An operation that is fixed in advance. */
+struct planned_operation {
+    enum shape_call call;
+    uint64_t random; /* the worker's, as the operation begins */
+};
+
 /* How far a thread may go. */
 struct run_limit {
     uint64_t operations; /* to finish first */
@@ -92,6 +98,8 @@ struct run_limit {
     enum shape_call call;
     bool seeded; /* each operation's choices come from `seed`, not from the worker's past */
     uint32_t seed;
+    const struct planned_operation *cycle; /* if not NULL, it does these again and again */
+    uint32_t cycle_length;
     bool lapping; /* stop once it has issued `awaited` */
     uint64_t awaited;
 };
@@ -114,7 +122,12 @@ struct scheduler {
     uint64_t operations; /* finished */
     uint64_t step_limit; /* steps in which an undisturbed operation must finish */
     uint64_t sequence_mask;
+    uint64_t writes; /* by instrumented code, outside laps, that may have changed memory */
+    uint64_t skipped_ns; /* how far the clock has jumped */
+    uint64_t watched_tag; /* if `watching`, the latest tag of the counter that it belongs to */
+    bool watching;
     bool tracing;
+    bool in_lap; /* within a TURN_REPEAT or a TURN_VARY */
     bool repeating; /* within a TURN_REPEAT: see engine/child/state.h */
     bool exited;    /* a program has ended, and no thread runs any more */
 };
@@ -124,9 +137,11 @@ extern struct scheduler scheduler;
 /* If set, it is called before a thread runs, and with NULL once that thread has stopped. */
 extern void (*scheduler_on_switch)(struct sim_thread *next);
 
-/* `events` are those that the run wants throughout. A program starts with no thread. */
+/* `events` are those that the run wants throughout. A program starts with one thread. */
 void scheduler_open(const struct trial_context *run, uint32_t events);
 enum stop scheduler_advance(struct sim_thread *thread, const struct run_limit *limit);
+/* Whether the word or the tag that a thread holds has that value at this moment. */
+bool scheduler_is_current(const struct sim_thread *holder);
 /* Has every thread finish its operation, in fair turns. If they cannot, the trial is a hang. */
 void scheduler_settle(void);
 /* With all threads at rest, runs a function as one operation of that thread. */

@@ -26,6 +26,7 @@ static void tally(void)
     shared_result->highest_sequence = atomic_load(&reusectl_probes.highest_sequence);
     if (atomic_load(&shared_result->phase) == PHASE_RUNNING)
         shared_result->elapsed_ns = monotonic_ns() - started_ns;
+    shared_result->log.threads = scheduler.count;
     shared_result->log.steps = scheduler.steps;
     /* Other addresses differ from run to run. */
     if (fault->address >= LOWEST_MAPPED_ADDRESS)

@@ -34,9 +34,11 @@ enum stop play_turn(const struct turn *turn, struct triggers triggers)
     struct sim_log *const log = &shared_result->log;
     struct sim_thread *const thread = &scheduler.threads[turn->thread];
     const struct sim_thread *const holder = &scheduler.threads[turn->holder];
-    struct run_limit limit = {.operations = turn->count, .seeded = true, .seed = turn->seed};
+    struct run_limit limit = {.operations = turn->count, .call = turn->call, .seeded = true, .seed = turn->seed};
     enum stop stop = STOP_AS_TOLD;
 
+    if (turn->thread >= scheduler.count || turn->holder >= scheduler.count)
+        return STOP_BLOCKED;
     if (turn->kind == TURN_RUN) {
         limit.steps = turn->steps < scheduler.step_limit ? turn->steps : scheduler.step_limit;
         limit.triggers = triggers;

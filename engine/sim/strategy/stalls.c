@@ -12,6 +12,7 @@ enum {
     LONGEST_STALL_LOG = 17,
     LONGEST_STRAY_LOG = 14,
     TURNS_PER_STRAY_STALL = 8,
+    MOST_IDLE_TURNS = 8, /* for each thread that is awake */
 };
 
 struct sleeper {
@@ -99,16 +100,35 @@ static void give_turn(struct run_queue *run_queue, uint64_t *random)
         put_to_sleep(run_queue, position, scheduler.steps + stall);
 }
 
+static bool is_anyone_blocked(void)
+{
+    for (uint32_t index = 0; index < scheduler.count; index++) {
+        if (scheduler.threads[index].blocked)
+            return true;
+    }
+    return false;
+}
+
 void strategy_stalls(uint64_t *random)
 {
     static struct run_queue run_queue;
+    uint32_t idle_turns = 0;
 
     for (; run_queue.awake_count < scheduler.count; run_queue.awake_count++)
         run_queue.awake[run_queue.awake_count] = run_queue.awake_count;
     while (scheduler.operations < scheduler.run->request->experiment->operations) {
         while (run_queue.asleep_count > 0 && run_queue.asleep[0].until <= scheduler.steps)
             wake_first(&run_queue);
+
+        const uint64_t steps = scheduler.steps;
+
         give_turn(&run_queue, random);
+        /* Time stands still while all that are awake are blocked. */
+        idle_turns = scheduler.steps == steps ? idle_turns + 1 : 0;
+        if (idle_turns > MOST_IDLE_TURNS * run_queue.awake_count && is_anyone_blocked()) {
+            scheduler_settle();
+            idle_turns = 0;
+        }
         if (history_is_nearly_full()) {
             scheduler_settle();
             history_seal();
