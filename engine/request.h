@@ -4,6 +4,7 @@
 
 #include "engine/workload_info.h"
 
+struct found_counters;
 struct sim_plan;
 
 /* The workload info and the experiment must outlive the trial. */
@@ -13,6 +14,7 @@ struct trial_request {
     uint32_t bits;
     uint64_t seed;
     bool count_near_misses;
+    const struct found_counters *counters; /* of a built workload: whose near misses to count */
     bool count_hardware_events;
     const struct sim_plan *plan; /* hunts and replays only; see engine/sim/plan.h */
 };

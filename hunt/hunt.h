@@ -19,6 +19,9 @@ struct hunt {
     uint64_t seed;
     uint64_t budget_ns;
     bool skip_ahead;
+    const struct order_changes *orders;    /* memory orders to strengthen in every run, or NULL */
+    bool unshrunk;                         /* take the first failure as it is */
+    uint64_t max_runs;                     /* 0 for no limit */
     void (*tick)(const struct hunt *hunt); /* optional, about ten times a second */
     void *context;
 

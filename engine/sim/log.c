@@ -8,7 +8,8 @@ bool interleaving_is_valid(const struct interleaving *interleaving, uint32_t thr
         return false;
     for (const struct turn *turn = interleaving->turns;
          turn < interleaving->turns + interleaving->length; turn++) {
-        if (turn->kind >= TURN_KINDS || turn->thread >= threads || turn->holder >= threads || turn->call >= CALL_KINDS)
+        if (turn->kind >= TURN_KINDS || turn->thread >= threads || turn->holder >= threads ||
+            turn->call >= CALL_KINDS)
             return false;
     }
     return true;

@@ -34,9 +34,9 @@ struct trace_focus {
 
 struct sim_log {
     uint32_t threads; /* that there were; a program decides that itself */
-    uint64_t steps;  /* probe points passed */
-    uint64_t digest; /* of the steps taken by each turn */
-    uint64_t laps;   /* that came round to the awaited tag */
+    uint64_t steps;   /* probe points passed */
+    uint64_t digest;  /* of the steps taken by each turn */
+    uint64_t laps;    /* that came round to the awaited tag */
     uint64_t skips;
     uint64_t skipped_operations; /* those that fast-forward did not run */
     /* Periods of the lap that is being run in full, for a progress bar. */

@@ -55,7 +55,9 @@ enum strategy {
     STRATEGY_AIMED,
 };
 
+struct order_changes;
 struct trace_focus;
+struct trace_log;
 
 struct sim_plan {
     enum strategy strategy;
@@ -63,6 +65,8 @@ struct sim_plan {
     uint32_t rounds;                         /* of a search */
     uint64_t lap_limit; /* operations that an aimed search may spend on one lap */
     const struct found_counters *counters; /* of a built workload, or NULL */
+    const struct order_changes *orders;    /* memory orders to strengthen, or NULL */
+    struct trace_log *trace_log;           /* where a traced run leaves its trace */
     bool skip_ahead;
     bool fast_forward; /* a TURN_REPEAT may be extrapolated, in place of being run in full */
     bool real_threads; /* each simulated thread is a real one, paused where a turn ends */

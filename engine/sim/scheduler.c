@@ -35,7 +35,7 @@ static struct {
     enum stop stop;
     int64_t counted_from; /* the countdown when steps were last counted */
     uint64_t key;         /* for the seed of the next operation, or its place in the cycle */
-    bool has_changed; /* the word or tag of triggers.holder has had another value */
+    bool has_changed;     /* the word or tag of triggers.holder has had another value */
 } advance;
 
 static void count_steps(struct sim_thread *thread)
@@ -272,6 +272,13 @@ static void want_events(const struct run_limit *limit)
                              (triggers->writes ? REUSECTL_EVENT_WRITE : 0) |
                              (limit->lapping || scheduler.watching ? REUSECTL_EVENT_ISSUE : 0) |
                              (instrumented && !scheduler.in_lap ? WANT_ACCESSES : 0);
+}
+
+void scheduler_want(uint32_t events)
+{
+    reusectl_probes.wanted &= ~standing_events;
+    standing_events = events;
+    want_events(&advance.limit);
 }
 
 static bool can_run(const struct sim_thread *thread)

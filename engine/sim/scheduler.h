@@ -122,12 +122,12 @@ struct scheduler {
     uint64_t operations; /* finished */
     uint64_t step_limit; /* steps in which an undisturbed operation must finish */
     uint64_t sequence_mask;
-    uint64_t writes; /* by instrumented code, outside laps, that may have changed memory */
-    uint64_t skipped_ns; /* how far the clock has jumped */
+    uint64_t writes;      /* by instrumented code, outside laps, that may have changed memory */
+    uint64_t skipped_ns;  /* how far the clock has jumped */
     uint64_t watched_tag; /* if `watching`, the latest tag of the counter that it belongs to */
     bool watching;
     bool tracing;
-    bool in_lap; /* within a TURN_REPEAT or a TURN_VARY */
+    bool in_lap;    /* within a TURN_REPEAT or a TURN_VARY */
     bool repeating; /* within a TURN_REPEAT: see engine/child/state.h */
     bool exited;    /* a program has ended, and no thread runs any more */
 };
@@ -139,6 +139,8 @@ extern void (*scheduler_on_switch)(struct sim_thread *next);
 
 /* `events` are those that the run wants throughout. A program starts with one thread. */
 void scheduler_open(const struct trial_context *run, uint32_t events);
+/* Replaces those events, at once. */
+void scheduler_want(uint32_t events);
 enum stop scheduler_advance(struct sim_thread *thread, const struct run_limit *limit);
 /* Whether the word or the tag that a thread holds has that value at this moment. */
 bool scheduler_is_current(const struct sim_thread *holder);

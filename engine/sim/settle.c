@@ -75,7 +75,8 @@ static _Noreturn void declare_deadlock(void)
         if (wait->owner >= 0)
             snprintf(owner, sizeof owner, "T%" PRId32 ", on ", wait->owner);
         snprintf(text + length, sizeof text - length, "%sT%" PRIu32 " waits for %s%s at %s",
-                 length != 0 ? "; " : "", index, owner, wait->what, symbols_position(wait->code, position, sizeof position));
+                 length != 0 ? "; " : "", index, owner, wait->what,
+                 symbols_position(wait->code, position, sizeof position));
     }
     verdict_give(OUTCOME_HANG, "deadlock: %s", text);
 }
@@ -144,7 +145,8 @@ static struct round give_fair_turns(void)
     }
     for (uint32_t index = 0; index < scheduler.count; index++) {
         round.unfinished += is_unfinished(&scheduler.threads[index]);
-        round.blocked += is_unfinished(&scheduler.threads[index]) && scheduler.threads[index].blocked;
+        round.blocked +=
+            is_unfinished(&scheduler.threads[index]) && scheduler.threads[index].blocked;
     }
     child_heartbeat();
     return round;

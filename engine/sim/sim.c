@@ -4,6 +4,7 @@
 #include "engine/child/arena.h"
 #include "engine/child/near_miss.h"
 #include "engine/child/verdict.h"
+#include "engine/sim/memory/c11.h"
 #include "engine/sim/scheduler.h"
 #include "engine/sim/strategy/strategy.h"
 #include "engine/sim/trace/tracer.h"
@@ -52,10 +53,12 @@ uint64_t sim_run(struct trial_context *run)
     const struct sim_plan *const plan = request->plan ? request->plan : &ordinary;
     const uint64_t structure_bytes = run->config.size * request->info->bytes_per_element;
 
-    arena_open(structure_bytes + memory_limit() / 8, plan->focus != NULL);
+    arena_open(structure_bytes + memory_limit() / 8, plan->trace || plan->focus);
     if (run->workload->model)
         history_open(plan->strategy == STRATEGY_STALLS ? TRIAL_CALLS : INTERLEAVING_CALLS);
     run->state = child_set_up(run->workload, &run->config);
+    if (request->experiment->memory == MEMORY_C11)
+        weak_memory = c11_open(run);
     scheduler_open(run, plan->trace || plan->focus ? tracer_open(plan) : 0);
     if (request->count_near_misses)
         near_miss_start();

@@ -34,7 +34,8 @@ enum stop play_turn(const struct turn *turn, struct triggers triggers)
     struct sim_log *const log = &shared_result->log;
     struct sim_thread *const thread = &scheduler.threads[turn->thread];
     const struct sim_thread *const holder = &scheduler.threads[turn->holder];
-    struct run_limit limit = {.operations = turn->count, .call = turn->call, .seeded = true, .seed = turn->seed};
+    struct run_limit limit = {
+        .operations = turn->count, .call = turn->call, .seeded = true, .seed = turn->seed};
     enum stop stop = STOP_AS_TOLD;
 
     if (turn->thread >= scheduler.count || turn->holder >= scheduler.count)
@@ -44,6 +45,8 @@ enum stop play_turn(const struct turn *turn, struct triggers triggers)
         limit.triggers = triggers;
         stop = scheduler_advance(thread, &limit);
     } else if (turn->kind == TURN_LAP && may_advance_counter(thread, holder)) {
+        if (scheduler.tracing)
+            tracer_lap(holder->tag);
         limit.lapping = true;
         limit.awaited = holder->tag;
         stop = scheduler_advance(thread, &limit);
