@@ -38,7 +38,7 @@ keeps_fields() {
 @test "a released database gives the same report" {
     install -m 644 "$RELEASED/trials.db" "$REUSECTL_DB"
     TZ=UTC reusectl report --output report.json
-    keeps_fields "$RELEASED/report.json" report.json days
+    keeps_fields "$RELEASED/report.json" report.json days replay
 }
 
 @test "released simulated trials replay to the same JSON" {
