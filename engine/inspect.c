@@ -1,9 +1,9 @@
 /* Learns what a shared object holds, by loading it in a child. */
-#include "engine/child/context.h"
-#include "engine/child/verdict.h"
 #include "engine/interrupt.h"
 #include "engine/load/object.h"
+#include "engine/load/survey.h"
 #include "engine/process.h"
+#include "engine/symbols/symbols.h"
 #include "engine/system.h"
 #include "record/hash.h"
 
@@ -14,48 +14,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-
-enum { TRIAL_OPERATIONS = 256 };
-
-static void note_first_probe(enum reusectl_event event, const struct reusectl_site *site,
-                             const volatile void *where, uint64_t first, uint64_t second)
-{
-    (void)event, (void)site, (void)where, (void)first, (void)second;
-    shared_result->info.has_probes = true;
-    verdict_pass();
-}
-
-/* Sets it up for one thread, and operates until a probe point shows that it has any. */
-static void inspect(const void *argument)
-{
-    const struct reusectl_workload *const workload = object_load(argument);
-    struct workload_info *const info = &shared_result->info;
-
-    workload_info_from_builds(info, workload, workload);
-    info->has_probes = false;
-
-    const struct reusectl_config config = {
-        .bits = MAX_BITS,
-        .threads = 1,
-        .size = info->default_size,
-        .k = info->uses_k,
-        .updates = info->uses_updates ? 100 : 0,
-    };
-    void *const state = child_set_up(workload, &config);
-    const _Atomic uint32_t never = 0;
-    struct reusectl_worker worker = {.stop = &never};
-
-    if (workload->enter)
-        workload->enter(state, &worker);
-    child_enter_phase(PHASE_RUNNING);
-    child_listener = note_first_probe;
-    reusectl_probes.countdown = 0;
-    for (uint32_t count = 0; count < TRIAL_OPERATIONS; count++) {
-        workload->operate(state, &worker);
-        child_heartbeat();
-    }
-    verdict_pass();
-}
 
 static bool hash_file(const char *path, uint64_t *hash, bool *is_elf)
 {
@@ -88,27 +46,33 @@ static void accept_workload_info(struct workload_info *info, const struct worklo
     info->descriptors[NAME_SIZE - 1] = info->nodes[NAME_SIZE - 1] = '\0';
     info->file_stamp = file.file_stamp;
     memcpy(info->path, file.path, sizeof info->path);
-    snprintf(info->build, sizeof info->build, "%016" PRIx64, hash);
+    info->shape[NAME_SIZE - 1] = info->build[NAME_SIZE - 1] = info->source[0] = '\0';
+    if (!info->build[0])
+        snprintf(info->build, sizeof info->build, "%016" PRIx64, hash);
+    if (info->instrumented)
+        symbols_prepare(info->path);
 }
 
-static bool inspect_in_child(struct workload_info *info, uint64_t hash, struct problem *problem)
+/* Returns the phase that the child reached. Only with PHASE_RUNNING is the workload usable. */
+static enum phase inspect_in_child(struct workload_info *info, const struct survey *survey,
+                                   uint64_t hash, struct problem *problem)
 {
     struct process process;
     char detail[TEXT_SIZE];
     sigset_t saved;
 
     processes_begin(&saved);
-    process_start(&process, 5 * SECOND, inspect, info);
+    process_start(&process, 5 * SECOND, survey_run, survey);
     while (!process_has_ended(&process) && !interrupt_pending()) {
         processes_await();
         process_watch(&process);
     }
 
     /* Whatever its operations do is for trials to find. */
-    const bool usable = process.pid == 0 && process.start_error == 0 &&
-                        atomic_load(&process.shared->phase) == PHASE_RUNNING;
+    const bool ran = process.pid == 0 && process.start_error == 0;
+    const enum phase phase = ran ? atomic_load(&process.shared->phase) : PHASE_LOADING;
 
-    if (usable) {
+    if (phase == PHASE_RUNNING) {
         accept_workload_info(info, &process.shared->info, hash);
     } else if (process.pid == 0) {
         process_outcome(&process, detail, sizeof detail);
@@ -118,7 +82,25 @@ static bool inspect_in_child(struct workload_info *info, uint64_t hash, struct p
     process_release(&process);
     processes_end(&saved);
     interrupt_obey();
-    return usable;
+    return phase;
+}
+
+/* A workload may refuse to be set up for one thread, or at full width. */
+static bool inspect(struct workload_info *info, uint64_t hash, struct problem *problem)
+{
+    const struct survey surveys[] = {
+        {info, MAX_BITS, 1}, {info, MAX_BITS, 2}, {info, MAX_BITS, 4},
+        {info, 16, 2},       {info, 8, 4},        {info, MIN_BITS, 2},
+    };
+    const uint64_t deadline_ns = monotonic_ns() + 2 * SECOND;
+    enum phase phase = inspect_in_child(info, &surveys[0], hash, problem);
+    struct problem later;
+
+    for (size_t index = 1; index < sizeof surveys / sizeof *surveys && phase == PHASE_SETUP &&
+                           monotonic_ns() < deadline_ns;
+         index++)
+        phase = inspect_in_child(info, &surveys[index], hash, &later);
+    return phase == PHASE_RUNNING;
 }
 
 bool workload_info_from_object(struct workload_info *info, const char *path,
@@ -139,7 +121,7 @@ bool workload_info_from_object(struct workload_info *info, const char *path,
     if (!is_elf)
         return problem_set(problem, EX_DATAERR,
                            "the workload %s is no shared object; build one from its source with: "
-                           "cc -shared -fPIC $(pkg-config --cflags reusectl) -o mine.so mine.c",
+                           "reusectl build FILE --output mine.so",
                            path);
-    return inspect_in_child(info, hash, problem);
+    return inspect(info, hash, problem);
 }

@@ -14,6 +14,7 @@ libcore_a_SOURCES += \
 	engine/request.h \
 	engine/runner.c \
 	engine/runner.h \
+	engine/sanitizers.h \
 	engine/stall.h \
 	engine/system.c \
 	engine/system.h \
@@ -22,6 +23,7 @@ libcore_a_SOURCES += \
 
 include engine/check/local.mk
 include engine/child/local.mk
+include engine/instrument/local.mk
 include engine/load/local.mk
 include engine/real/local.mk
 include engine/sim/local.mk

@@ -1,22 +1,46 @@
 #include "engine/runner.h"
 
+#include "engine/child/arena.h"
 #include "engine/child/fault.h"
 #include "engine/child/verdict.h"
 #include "engine/load/object.h"
 #include "engine/real/worker_pool.h"
 #include "engine/sim/sim.h"
+#include "engine/system.h"
 
-static const struct reusectl_workload *choose_build(const struct trial_request *request)
+static const struct reusectl_workload *choose_built_in(const struct trial_request *request)
 {
     const struct workload_info *const info = request->info;
 
-    if (!info->plain)
-        return object_load(info);
     if (request->experiment->schedule != SCHEDULE_NATIVE)
         return info->probed;
     if (!request->count_near_misses)
         return info->plain;
     return info->counting ? info->counting : info->probed;
+}
+
+static void load_workload(struct trial_context *run)
+{
+    const struct trial_request *const request = run->request;
+    const enum schedule schedule = request->experiment->schedule;
+    enum object_use use = OBJECT_REAL;
+
+    if (request->info->plain) {
+        run->workload = choose_built_in(request);
+        return;
+    }
+    if (schedule == SCHEDULE_NATIVE && !request->count_near_misses)
+        use = OBJECT_PLAIN;
+    if (schedule == SCHEDULE_SIM) {
+        /* The object's constructors may allocate. */
+        arena_open(run->config.size * request->info->bytes_per_element + memory_limit() / 8, false);
+        use = OBJECT_SIMULATED;
+    }
+
+    const struct object *const object = object_load(request->info, use);
+
+    run->workload = object->workload;
+    run->shape = object->shape;
 }
 
 static void complete_census(const struct trial_context *run, struct census *census)
@@ -34,7 +58,6 @@ void trial_run(const struct trial_request *request)
     const bool simulated = experiment->schedule == SCHEDULE_SIM;
     struct trial_context run = {
         .request = request,
-        .workload = choose_build(request),
         .config = {.bits = request->bits,
                    .threads = experiment->threads,
                    .size = trial_size(request),
@@ -42,6 +65,9 @@ void trial_run(const struct trial_request *request)
                    .updates = experiment->updates > 0 ? (uint32_t)experiment->updates : 0,
                    .seed = request->seed},
     };
+
+    load_workload(&run);
+
     const uint64_t checksum = simulated ? sim_run(&run) : pool_run(&run);
 
     child_tally();

@@ -11,7 +11,8 @@ struct workload_info {
     char name[NAME_SIZE];
     char summary[TEXT_SIZE];
     char build[NAME_SIZE];
-    char path[PATH_SIZE]; /* absolute; empty for a built-in */
+    char path[PATH_SIZE];   /* absolute; empty for a built-in */
+    char source[PATH_SIZE]; /* what it was built from, if --workload named a source; else empty */
     char descriptors[NAME_SIZE];
     char nodes[NAME_SIZE];
     bool uses_k;
@@ -21,11 +22,13 @@ struct workload_info {
     bool has_probes; /* without them only the native schedule can run it */
     bool can_simulate;
     bool can_skip_ahead;
-    bool instrumented;     /* compiled with the hooks of `reusectl build` */
-    bool has_plain_form;   /* such an object also holds its code without them */
-    bool is_program;       /* it has main(), and each run is one execution */
-    bool ignores_bits;     /* it is instrumented, and never read config->bits */
-    char shape[NAME_SIZE]; /* of an adapter; else empty */
+    bool instrumented;       /* compiled with the hooks of `reusectl build` */
+    bool has_plain_form;     /* such an object also holds its code without them */
+    bool is_program;         /* it has main(), and each run is one execution */
+    bool ignores_bits;       /* it is instrumented, and never read config->bits */
+    bool has_no_atomics;     /* it is instrumented, and no atomic access was seen in it */
+    bool has_unseen_atomics; /* it has atomic instructions that no hook reports */
+    char shape[NAME_SIZE];   /* of an adapter; else empty */
     uint32_t step;
     uint64_t min_size;
     uint64_t max_size;

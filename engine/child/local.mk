@@ -7,6 +7,8 @@ libcore_a_SOURCES += \
 	engine/child/context.h \
 	engine/child/fault.c \
 	engine/child/fault.h \
+	engine/child/heap.c \
+	engine/child/heap.h \
 	engine/child/memory.c \
 	engine/child/memory.h \
 	engine/child/near_miss.c \

@@ -2,6 +2,7 @@
 #include "engine/child/memory.h"
 
 #include "engine/child/arena.h"
+#include "engine/child/heap.h"
 #include "engine/child/pages.h"
 #include "engine/child/verdict.h"
 #include "engine/system.h"
@@ -95,12 +96,16 @@ void *reusectl_reserve(size_t size)
 
 void *reusectl_alloc(size_t size)
 {
+    if (heap_is_open)
+        return heap_allocate(size, ARENA_GRANULE, __builtin_return_address(0));
     return arena_is_open ? arena_alloc(size) : granted(malloc(size ? size : 1), size);
 }
 
 void reusectl_free(void *block, size_t size)
 {
-    if (arena_is_open)
+    if (heap_is_open)
+        heap_free(block, __builtin_return_address(0));
+    else if (arena_is_open)
         arena_free(block, size);
     else
         free(block);
