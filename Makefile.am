@@ -58,6 +58,7 @@ AM_TESTS_ENVIRONMENT = export BUILD_DIR='$(abs_top_builddir)' CC='$(CC)' \
 
 include bench/local.mk
 include cli/local.mk
+include compile/local.mk
 include contrib/local.mk
 include db/local.mk
 include docs/local.mk

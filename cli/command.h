@@ -44,6 +44,7 @@ struct command {
     const char *operands;    /* as in "FILE..." or "[FILE]"; NULL if it takes none */
     size_t min_operands;
     size_t max_operands;
+    bool passes_on;                 /* what follows -- is for another program, and is no operand */
     const struct flag_use *flags;   /* in the order of the help; ends with {0} */
     uint32_t formats;               /* what --format accepts: an OR of enum format */
     const struct example *examples; /* ends with {0} */
@@ -52,7 +53,7 @@ struct command {
 };
 
 extern const struct command stress_command, report_command, soak_command, hunt_command,
-    replay_command, census_command, bench_command, merge_command, list_command;
+    replay_command, census_command, bench_command, merge_command, build_command, list_command;
 
 /* In the order given, without repeats. */
 struct number_list {
@@ -94,6 +95,7 @@ struct name_list flag_names(const struct arguments *arguments, const struct flag
 struct shard flag_shard(const struct arguments *arguments, const struct flag *flag);
 
 struct name_list operands(const struct arguments *arguments);
+struct name_list passed_on(const struct arguments *arguments);
 const struct command *command_of(const struct arguments *arguments);
 
 /* --seed, or else one drawn for this process. With `announce`, a drawn one is printed. */

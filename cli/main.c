@@ -15,8 +15,9 @@
 #include <unistd.h>
 
 const struct command *const commands[] = {
-    &stress_command, &report_command, &soak_command,  &hunt_command, &replay_command,
-    &census_command, &bench_command,  &merge_command, &list_command, NULL,
+    &stress_command, &report_command, &soak_command,  &hunt_command,
+    &replay_command, &census_command, &bench_command, &merge_command,
+    &build_command,  &list_command,   NULL,
 };
 
 enum {
@@ -133,6 +134,19 @@ static void parser_init(struct parser *parser, const struct command *command)
     };
 }
 
+/* Sets aside the words after --, and returns how many come before it. */
+static int pass_on(struct arguments *arguments, int count, char **words)
+{
+    for (int index = 1; index < count; index++) {
+        if (strcmp(words[index], "--") == 0) {
+            arguments->passed_on.count = (size_t)(count - index - 1);
+            arguments->passed_on.items = (const char *const *)&words[index + 1];
+            return index;
+        }
+    }
+    return count;
+}
+
 /* False if that was all there was to do, with the exit status. words[0] is overwritten. */
 static bool parse(struct parser *parser, const struct command *command, int count, char **words,
                   int *status)
@@ -142,6 +156,8 @@ static bool parse(struct parser *parser, const struct command *command, int coun
 
     parser_init(parser, command);
     words[0] = parser->name.text;
+    if (command->passes_on)
+        count = pass_on(&parser->arguments, count, words);
     if (argp_parse(&parser->argp, count, words, ARGP_NO_HELP | ARGP_NO_EXIT | order, NULL,
                    parser) == 0)
         return true;

@@ -1,8 +1,10 @@
 #include "cli/targets.h"
 
 #include "cli/args/describe.h"
+#include "compile/compile.h"
 #include "workloads/registry.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,7 +13,25 @@ bool names_shared_object(const char *name)
 {
     const char *const extension = strrchr(name, '.');
 
-    return strchr(name, '/') != NULL || (extension != NULL && strcmp(extension, ".so") == 0);
+    return strchr(name, '/') != NULL || compile_is_source(name) ||
+           (extension != NULL && strcmp(extension, ".so") == 0);
+}
+
+/* A shared object, or a source, which is built first. */
+static bool workload_info_from_file(struct workload_info *info, const char *path,
+                                    struct problem *problem)
+{
+    const struct compile_log log = {.diagnostics = stderr, .notice = notice};
+    const bool is_source = compile_is_source(path);
+    char built[PATH_SIZE];
+
+    if (is_source && !compile_cached(path, built, &log, problem))
+        return false;
+
+    const char *const object = is_source ? built : path;
+    /* Before loading, since the warning may be why the object turns out to be of no use. */
+    compile_warn_of_unseen(object, path, &log);
+    return workload_info_from_object(info, object, problem);
 }
 
 static bool refuse_unknown(const char *name, struct problem *problem)
@@ -27,14 +47,15 @@ static bool refuse_unknown(const char *name, struct problem *problem)
             phrase_add(&names, "%s, ", info.name);
     }
     return problem_set(problem, EX_USAGE,
-                       "--workload takes %sor a shared object's path (./mine.so), not '%.200s'",
+                       "--workload takes %sa source (mine.cpp) or a shared object's path "
+                       "(./mine.so), not '%.200s'",
                        names.text, name);
 }
 
 bool workload_info_by_name(struct workload_info *info, const char *name, struct problem *problem)
 {
     if (names_shared_object(name))
-        return workload_info_from_object(info, name, problem);
+        return workload_info_from_file(info, name, problem);
 
     const struct builtin *const builtin = builtin_find(name, NULL, NULL);
 
@@ -56,16 +77,21 @@ bool workload_info_of_experiment(struct workload_info *info, const struct experi
                                "this version of reusectl has no workload '%s' of that kind",
                                experiment->workload);
         workload_info_from_builds(info, builtin->plain, builtin->probed);
-    } else if (!workload_info_from_object(info, object != NULL ? object : experiment->path,
-                                          problem)) {
+    } else if (!workload_info_from_file(info, object != NULL ? object : experiment->path,
+                                        problem)) {
         return false;
     }
-    if (strcmp(info->build, experiment->build) != 0)
-        return problem_set(problem, EX_DATAERR,
-                           "the workload %s has changed since: it was build %s, and is now %s",
-                           info->path[0] != '\0' ? info->path : info->name, experiment->build,
-                           info->build);
-    return true;
+    if (strcmp(info->build, experiment->build) == 0)
+        return true;
+
+    const char *const path = object != NULL ? object : experiment->path;
+
+    return problem_set(
+        problem, EX_DATAERR, "the workload %s has changed since: it was build %s, and is now %s%s",
+        path[0] != '\0' ? path : info->name, experiment->build, info->build,
+        info->instrumented
+            ? "; its sources, headers, compiler and flags ($CFLAGS and the like) must be the same"
+            : "");
 }
 
 void targets_free(struct targets *targets)

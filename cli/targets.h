@@ -29,15 +29,15 @@ void target_apply_flags(struct target *target, const struct arguments *arguments
 
 void targets_free(struct targets *targets);
 
-/* A name with a slash, or one that ends in .so. */
+/* Whether it names a file: it has a slash, or ends like a shared object or a source. */
 bool names_shared_object(const char *name);
 
-/* A built-in's default flavour, or a shared object. */
+/* A built-in's default flavour, a shared object, or a source, which is built. */
 bool workload_info_by_name(struct workload_info *info, const char *name, struct problem *problem);
 
 /*
  * What a stored experiment ran on; EX_DATAERR if it is unknown or has changed since. `object`, if
- * not NULL, is where its shared object is now.
+ * not NULL, is where its shared object or source is now.
  */
 bool workload_info_of_experiment(struct workload_info *info, const struct experiment *experiment,
                                  const char *object, struct problem *problem);

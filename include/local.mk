@@ -1,6 +1,7 @@
 pkginclude_HEADERS += \
 	include/reusectl/adapter.h \
 	include/reusectl/dcss.h \
+	include/reusectl/instrumented.h \
 	include/reusectl/kcas.h \
 	include/reusectl/kcas_fast.h \
 	include/reusectl/kcas_rows.h \

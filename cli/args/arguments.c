@@ -242,6 +242,11 @@ struct name_list operands(const struct arguments *arguments)
     return arguments->operands;
 }
 
+struct name_list passed_on(const struct arguments *arguments)
+{
+    return arguments->passed_on;
+}
+
 const struct command *command_of(const struct arguments *arguments)
 {
     return arguments->command;

@@ -24,6 +24,7 @@ struct arguments {
     const struct command *command;
     struct value values[MAX_FLAGS]; /* in the order of the command's flags */
     struct name_list operands;
+    struct name_list passed_on;
 };
 
 /* Notes what the user gave for the command's index-th flag. A later value replaces it. */

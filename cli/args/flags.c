@@ -7,7 +7,7 @@ const struct flag workload_flag = {
     .name = "workload",
     .type = FLAG_NAMES,
     .fallback = "bst",
-    .help = "a name from 'reusectl list', or the path of a shared object",
+    .help = "a name from 'reusectl list', a C, C++ or Rust source, or a shared object",
 };
 
 const struct flag schedule_flag = {
@@ -72,7 +72,8 @@ const struct flag updates_flag = {
 const struct flag descriptors_flag = {
     .name = "descriptors",
     .type = FLAG_CHOICES,
-    .choices = (const char *const[]){"reuse", "debra", "hp", "rcu", "floor", NULL},
+    .choices = (const char *const[]){"reuse", "fast", "mixed", "debra", "hp", "rcu", "floor",
+                                     "fast-floor", NULL},
     .help = "how descriptors are reused or reclaimed",
 };
 
@@ -180,7 +181,7 @@ const struct flag at_flag = {
     .min = MIN_BITS,
     .max = MAX_BITS,
     .fallback = "16,24,32,48",
-    .help = "widths to estimate the time to an error for",
+    .help = "widths to estimate the time to failure for",
 };
 
 const struct flag since_flag = {

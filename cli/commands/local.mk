@@ -1,5 +1,6 @@
 reusectl_SOURCES += \
 	cli/commands/bench.c \
+	cli/commands/build.c \
 	cli/commands/census.c \
 	cli/commands/hunt.c \
 	cli/commands/list.c \
@@ -9,4 +10,4 @@ reusectl_SOURCES += \
 	cli/commands/soak.c \
 	cli/commands/stress.c
 
-COMMANDS = stress report soak hunt replay census bench merge list
+COMMANDS = stress report soak hunt replay census bench merge build list

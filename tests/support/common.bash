@@ -14,6 +14,12 @@ BUILD_DIR=$(cd "${BUILD_DIR:-$SOURCE_DIR/build}" && pwd)
 REUSECTL=$BUILD_DIR/reusectl
 export SOURCE_DIR BUILD_DIR REUSECTL
 
+# A source given to --workload is built once for all the tests of a file, with no flags but the
+# test's own. rustup must still find its compilers when HOME has changed.
+export XDG_CACHE_HOME=$BATS_RUN_TMPDIR/cache REUSECTL_INCLUDE=$SOURCE_DIR/include
+export RUSTUP_HOME=${RUSTUP_HOME:-$HOME/.rustup}
+unset CPPFLAGS CFLAGS CXXFLAGS LDFLAGS LDLIBS RUSTFLAGS
+
 common_setup() {
     mkdir "$BATS_TEST_TMPDIR/work"
     cd "$BATS_TEST_TMPDIR/work" || return
@@ -28,6 +34,39 @@ setup() {
 # For a test that corrupts memory on purpose, or that limits or replaces what a sanitizer needs.
 skip_if_sanitized() {
     [[ -z ${SANITIZER_CFLAGS-} ]] || skip "not under a sanitizer"
+}
+
+# have PROGRAM
+have() {
+    command -v "$1" >/dev/null
+}
+
+have_cxx() {
+    local compiler=${CXX:-c++}
+    have "${compiler%% *}"
+}
+
+have_rust() {
+    "$REUSECTL" build --print-flags rust >/dev/null 2>&1
+}
+
+# have_header HEADER: C and C++ headers alike; it compiles nothing.
+have_header() {
+    [[ -e /usr/include/$1 || -e /usr/local/include/$1 ]]
+}
+
+# needs WHAT...: skips the test unless each is there: c++, rust, a header as in <ck_ring.h>
+# (quote it), or a program.
+needs() {
+    local what
+    for what; do
+        case $what in
+        c++) have_cxx ;;
+        rust) have_rust ;;
+        \<*\>) have_header "${what:1:-1}" ;;
+        *) have "$what" ;;
+        esac || skip "needs $what"
+    done
 }
 
 # contains TEXT PART

@@ -1,0 +1,29 @@
+/* One build: from a recipe to the finished workload, in a temporary folder. */
+#ifndef COMPILE_BUILD_H
+#define COMPILE_BUILD_H
+
+#include "compile/jobs.h"
+#include "compile/recipe.h"
+
+struct build {
+    const struct recipe *recipe;
+    const struct compile_log *log;
+    struct path folder;
+    sigset_t saved_signals;
+
+    struct path forms[FORMS]; /* each a shared object */
+    struct words inputs;
+    struct words unseen; /* warnings */
+    uint64_t id;
+};
+
+/* Makes the folder inside `parent`. No signal ends the process until build_close() removes it. */
+bool build_open(struct build *build, const struct recipe *recipe, const char *parent,
+                const struct compile_log *log, struct problem *problem);
+/* Compiles, links and checks both forms. */
+bool build_run(struct build *build, struct problem *problem);
+/* Writes the two forms as one file. The caller checks the stream. */
+bool build_write(const struct build *build, FILE *out, struct problem *problem);
+void build_close(struct build *build);
+
+#endif
