@@ -30,8 +30,14 @@ static bool workload_info_from_file(struct workload_info *info, const char *path
 
     const char *const object = is_source ? built : path;
     /* Before loading, since the warning may be why the object turns out to be of no use. */
-    compile_warn_of_unseen(object, path, &log);
-    return workload_info_from_object(info, object, problem);
+    const bool has_unseen_atomics = compile_warn_of_unseen(object, path, &log);
+
+    if (!workload_info_from_object(info, object, problem))
+        return false;
+    info->has_unseen_atomics = has_unseen_atomics;
+    if (is_source && realpath(path, info->source) == NULL)
+        return problem_set(problem, EX_NOINPUT, "cannot open %s: %s", path, strerror(errno));
+    return true;
 }
 
 static bool refuse_unknown(const char *name, struct problem *problem)
