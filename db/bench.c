@@ -2,6 +2,7 @@
 
 #include "db/merge.h"
 #include "db/setup.h"
+#include "db/text.h"
 #include "db/uid.h"
 
 #define BENCH_COLUMNS                                                                           \
@@ -23,13 +24,14 @@ static void insert(struct db *db, const struct bench_row *row)
 {
     const struct trial *const trial = &row->timed.trial;
     const struct costs *const costs = &row->timed.costs;
+    const struct prose detail = prose_of(trial->detail);
 
     sql_run(db,
             "INSERT INTO bench_trials (" BENCH_COLUMNS ")"
             " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (uid) DO NOTHING",
             VALUES(sql_blob(&row->uid, UID_BYTES), sql_int(row->setup), sql_uint(row->timed.run),
                    sql_int(trial->bits), sql_uint(trial->seed), sql_int(trial->outcome),
-                   sql_text(trial->detail), sql_uint(trial->operations), sql_int(trial->started_ms),
+                   sql_text(detail.text), sql_uint(trial->operations), sql_int(trial->started_ms),
                    sql_uint(trial->elapsed_ns), cost(costs->helped), cost(costs->descriptor_bytes),
                    cost(costs->cycles), cost(costs->cache_misses)));
 }

@@ -4,8 +4,9 @@
 
 #include <time.h>
 
-#define CENSUS_COLUMNS \
-    "uid, setup, seed, stored_ms, trials, operations, elapsed_ns, highest_sequence, step"
+#define CENSUS_COLUMNS                                                                      \
+    "uid, setup, seed, stored_ms, trials, operations, elapsed_ns, highest_sequence, step, " \
+    "top_rate"
 
 static void insert_site(struct db *db, int64_t census, uint32_t index,
                         const struct census_site *site)
@@ -22,6 +23,15 @@ static void insert_site(struct db *db, int64_t census, uint32_t index,
     }
 }
 
+static void insert_counter(struct db *db, int64_t census, uint32_t index,
+                           const struct census_counter *counter)
+{
+    sql_run(db, "INSERT INTO census_counters VALUES (?, ?, ?, ?, ?, ?, ?)",
+            VALUES(sql_int(census), sql_int(index), sql_text(counter->place),
+                   sql_text(counter->site), sql_int(counter->low_bit), sql_int(counter->bits),
+                   sql_uint(counter->top_rate)));
+}
+
 void census_insert(struct db *db, const struct census_row *row)
 {
     const struct census *const census = &row->census;
@@ -30,17 +40,20 @@ void census_insert(struct db *db, const struct census_row *row)
 
     sql_run(db, "DELETE FROM censuses WHERE uid = ? AND trials < ?", key);
     if (sql_run(db,
-                "INSERT INTO censuses (" CENSUS_COLUMNS ") VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)"
+                "INSERT INTO censuses (" CENSUS_COLUMNS ") VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
                 " ON CONFLICT (uid) DO NOTHING",
                 VALUES(key[0], sql_int(row->setup), sql_uint(row->seed), sql_int(row->stored_ms),
                        key[1], sql_uint(census->operations), sql_uint(census->elapsed_ns),
-                       sql_uint(census->highest_sequence), sql_int(census->step))) == 0)
+                       sql_uint(census->highest_sequence), sql_int(census->step),
+                       sql_uint(census->top_rate))) == 0)
         return;
 
     const int64_t inserted = sqlite3_last_insert_rowid(db->handle);
 
     for (uint32_t index = 0; index < census->site_count; index++)
         insert_site(db, inserted, index, &census->sites[index]);
+    for (uint32_t index = 0; index < census->counter_count; index++)
+        insert_counter(db, inserted, index, &census->counters[index]);
 }
 
 static struct uid identify(const struct experiment *experiment, uint64_t seed)
@@ -111,6 +124,27 @@ static void load_counts(struct db *db, int64_t id, struct census *census)
     }
 }
 
+static void load_counters(struct db *db, int64_t id, struct census *census)
+{
+    enum { WIDEST_WORD = 128 };
+    sqlite3_stmt *const query =
+        sql_query(db,
+                  "SELECT place, site, low_bit, bits, top_rate FROM census_counters"
+                  " WHERE census = ? ORDER BY counter",
+                  VALUES(sql_int(id)));
+
+    while (census->counter_count < MAX_COUNTERS && sql_next(db, query)) {
+        struct row row = {db, query, 0};
+        struct census_counter *const counter = &census->counters[census->counter_count++];
+
+        row_text(&row, counter->place, sizeof counter->place);
+        row_text(&row, counter->site, sizeof counter->site);
+        counter->low_bit = row_index(&row, WIDEST_WORD - 1);
+        counter->bits = row_index(&row, WIDEST_WORD);
+        counter->top_rate = row_uint(&row);
+    }
+}
+
 void censuses_visit(struct db *db, void (*visit)(void *context, const struct census_row *row),
                     void *context)
 {
@@ -133,6 +167,8 @@ void censuses_visit(struct db *db, void (*visit)(void *context, const struct cen
         row.census.elapsed_ns = row_uint(&columns);
         row.census.highest_sequence = row_uint(&columns);
         row.census.step = row_index(&columns, UINT32_MAX);
+        row.census.top_rate = row_uint(&columns);
+        load_counters(db, id, &row.census);
         load_sites(db, id, &row.census);
         load_counts(db, id, &row.census);
         if (!db->failed)

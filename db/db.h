@@ -1,6 +1,12 @@
 /*
- * The database of trials; docs/database.md describes its tables. Every write is one transaction,
- * committed before the call returns, and no lock is held between calls or during a callback.
+ * The database of trials; docs/database.md describes its tables.
+ *
+ * It decides which trials may be added together: those of the same experiment on like machines.
+ * Each trial is a row, and a trigger keeps sums by the quarter of an hour, so a report's cost
+ * hardly depends on the number of trials. Every write is one transaction, committed before the call
+ * returns, and no lock is held between calls or during a callback. So any number of processes can
+ * share a file, and a crash loses only the trials under way. Every released version of the file can
+ * be read, and is upgraded when it is first written to.
  *
  * A function that returns false or NULL has filled in the problem: EX_NOINPUT for a missing file,
  * EX_DATAERR for a foreign, newer or damaged one, EX_CANTCREAT, EX_IOERR, EX_OSERR, or EX_TEMPFAIL
@@ -25,6 +31,9 @@ struct db_busy_timeout {
     void (*on_long_wait)(void *context); /* optional; called a second into a wait */
     void *context;
 };
+
+/* For the whole process: once `check` returns true, a wait for a lock lasts a second at most. */
+void db_set_cancel_check(bool (*check)(void));
 
 /* Waits for locks for a minute. */
 struct db *db_open(const char *path, enum db_access access, struct problem *problem);

@@ -5,6 +5,8 @@ libcore_a_SOURCES += \
 	db/census.h \
 	db/days.c \
 	db/db.h \
+	db/file.c \
+	db/file.h \
 	db/merge.c \
 	db/merge.h \
 	db/open.c \
@@ -19,7 +21,11 @@ libcore_a_SOURCES += \
 	db/sql.c \
 	db/sql.h \
 	db/summaries.c \
+	db/text.c \
+	db/text.h \
 	db/trials.c \
 	db/trials.h \
 	db/uid.c \
-	db/uid.h
+	db/uid.h \
+	db/version_1.c \
+	db/version_2.c

@@ -1,46 +1,48 @@
 /* Opening a database: whose it is, which version, and how long to wait for it. */
+#include "db/file.h"
 #include "db/schema.h"
 #include "db/setup.h"
 #include "db/soak.h"
+#include "db/text.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
-#include <libgen.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <time.h>
-#include <unistd.h>
 
 enum { USUAL_WAIT_MS = 60000, LONG_WAIT_MS = 1000, SHORT_NAPS = 100, LONG_NAP_MS = 10 };
 
-/* Offsets in the header of an SQLite file. */
-enum {
-    AT_WRITE_VERSION = 18, /* 2 for a write-ahead log */
-    AT_SCHEMA_COOKIE = 40,
-    AT_USER_VERSION = 60,
-    AT_APPLICATION_ID = 68,
-    HEADER_SIZE = 100,
-};
+static bool (*is_cancelled)(void);
 
-struct marks {
-    int64_t application;
-    int64_t version;
-    bool used;
-};
+void db_set_cancel_check(bool (*check)(void))
+{
+    is_cancelled = check;
+}
 
-/* Counts its naps and not the clock, so that Ctrl-Z or a suspended machine costs no patience. */
+/* Counts its naps and not the clock, so that Ctrl-Z or a suspended machine uses up no time. */
 static int wait_for_lock(void *context, int attempts)
 {
     struct db *const db = context;
     const uint64_t nap_ms = attempts < SHORT_NAPS ? 1 : LONG_NAP_MS;
 
+    /* SQLite has just failed to lock, and takes this error for another process's lock. */
+    if (errno == ENOLCK) {
+        sql_fail_no_locks(db);
+        return false;
+    }
     if (attempts == 0)
         db->waited_ms = 0;
     if (db->waited_ms >= db->busy_timeout.wait_ms)
         return false;
+    /* A short wait is only another writer's turn, and a finished trial is worth that much. */
+    if (db->waited_ms >= LONG_WAIT_MS && is_cancelled != NULL && is_cancelled()) {
+        sql_fail(db, EX_TEMPFAIL,
+                 "interrupted while waiting for another process to unlock the database %s",
+                 db->path);
+        return false;
+    }
     if (db->waited_ms == LONG_WAIT_MS && db->busy_timeout.on_long_wait != NULL)
         db->busy_timeout.on_long_wait(db->busy_timeout.context);
     nanosleep(&(struct timespec){.tv_nsec = (long)nap_ms * 1000000}, NULL);
@@ -48,10 +50,46 @@ static int wait_for_lock(void *context, int attempts)
     return true;
 }
 
-static void judge(struct db *db, struct marks marks)
+static void connect_to(struct db *db, const char *name, int flags)
 {
-    if (marks.application == 0 && marks.version == 0 && !marks.used)
+    if (db->failed)
         return;
+    if (sqlite3_open_v2(name, &db->handle, flags | SQLITE_OPEN_NOMUTEX, NULL) != SQLITE_OK) {
+        sql_fail_as_told(db);
+        return;
+    }
+    sqlite3_busy_handler(db->handle, wait_for_lock, db);
+    /* Files come from other people: their triggers and views get no special powers. */
+    sqlite3_db_config(db->handle, SQLITE_DBCONFIG_DEFENSIVE, 1, NULL);
+    sqlite3_db_config(db->handle, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, NULL);
+    setup_teach_filter(db);
+    text_teach_functions(db);
+}
+
+static void disconnect(struct db *db)
+{
+    for (size_t index = 0; index < MAX_STATEMENTS; index++)
+        sqlite3_finalize(db->statements[index].prepared);
+    memset(db->statements, 0, sizeof db->statements);
+    sqlite3_close(db->handle);
+    db->handle = NULL;
+}
+
+/* Tables under a blank header are what the sqlite3 shell's .dump gives back. */
+static bool is_unmarked(struct file_marks marks)
+{
+    return marks.application == 0 && marks.version == 0 && marks.used;
+}
+
+/* Returns the version, which is 0 for an empty file. An unmarked one needs a connection. */
+static int64_t judge(struct db *db, struct file_marks marks)
+{
+    if (is_unmarked(marks)) {
+        marks.version = schema_recognize(db);
+        marks.application = marks.version != 0 ? APPLICATION_ID : 0;
+    }
+    if (marks.application == 0 && marks.version == 0 && !marks.used)
+        return 0;
     if (marks.application != APPLICATION_ID)
         sql_fail(db, EX_DATAERR,
                  "%s is another program's SQLite database, not a reusectl database; it was left "
@@ -64,154 +102,68 @@ static void judge(struct db *db, struct marks marks)
                  db->path, marks.version, SCHEMA_VERSION);
     else if (marks.version < 1)
         sql_fail_damaged(db, "it has no version");
+    return marks.version;
 }
 
-static int64_t big_endian(const uint8_t *bytes)
+/* Refuses a file that is not ours, without touching it. */
+static void judge_from_outside(struct db *db, enum db_access access)
 {
-    return (int32_t)((uint32_t)bytes[0] << 24 | (uint32_t)bytes[1] << 16 | (uint32_t)bytes[2] << 8 |
-                     bytes[3]);
-}
+    const struct file_marks marks = file_inspect(db, access);
+    char uri[FILE_URI_SIZE];
 
-static void judge_header(struct db *db, int descriptor)
-{
-    static const char magic[] = "SQLite format 3";
-    uint8_t header[HEADER_SIZE];
-    const ssize_t size = pread(descriptor, header, sizeof header, 0);
-
-    if (size < 0)
-        sql_fail(db, EX_IOERR, "cannot read the database %s: %s", db->path, strerror(errno));
-    else if (size == HEADER_SIZE && memcmp(header, magic, sizeof magic) == 0)
-        judge(db, (struct marks){
-                      .application = big_endian(&header[AT_APPLICATION_ID]),
-                      .version = big_endian(&header[AT_USER_VERSION]),
-                      .used = big_endian(&header[AT_SCHEMA_COOKIE]) != 0 ||
-                              header[AT_WRITE_VERSION] != 1,
-                  });
-    else if (size > 0)
-        sql_fail(db, EX_DATAERR, "%s is not a reusectl database; it was left as it is", db->path);
-}
-
-/* Each write makes a journal beside the file. */
-static void check_folder(struct db *db)
-{
-    char path[PATH_SIZE];
-
-    if (realpath(db->path, path) != NULL &&
-        faccessat(AT_FDCWD, dirname(path), W_OK, AT_EACCESS) != 0)
-        sql_fail(db, EX_CANTCREAT, "cannot write in the folder of the database %s: %s", db->path,
-                 strerror(errno));
-}
-
-/*
- * Looks at the file before SQLite does, which would replay another program's journal or checkpoint
- * its log.
- */
-static void inspect(struct db *db, enum db_access access)
-{
-    const bool writing = access == DB_WRITE;
-    const int refused = writing ? EX_CANTCREAT : EX_NOINPUT;
-    struct stat status;
-
-    if (stat(db->path, &status) == 0 && !S_ISREG(status.st_mode)) {
-        sql_fail(db, refused, "the database %s is %s", db->path,
-                 S_ISDIR(status.st_mode) ? "a folder; name a file" : "not a regular file");
-        return;
+    if (is_unmarked(marks)) {
+        file_immutable_uri(db, uri);
+        connect_to(db, uri, SQLITE_OPEN_READONLY | SQLITE_OPEN_URI);
     }
-
-    const int descriptor =
-        open(db->path, (writing ? O_RDWR | O_CREAT : O_RDONLY) | O_CLOEXEC, 0666);
-
-    if (descriptor < 0) {
-        const int error = errno;
-
-        sql_fail(db, error == ENOSPC || error == EDQUOT ? EX_IOERR : refused,
-                 "cannot %s the database %s: %s", writing ? "write to" : "open", db->path,
-                 strerror(error));
-        return;
-    }
-    judge_header(db, descriptor);
-    close(descriptor);
-    if (writing)
-        check_folder(db);
-}
-
-/* A reader too asks for write access, and does without: it may have a crashed write to undo. */
-static void connect_to(struct db *db, const char *name)
-{
-    if (sqlite3_open_v2(name, &db->handle, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL) !=
-        SQLITE_OK) {
-        sql_fail_as_told(db);
-        return;
-    }
-    sqlite3_busy_handler(db->handle, wait_for_lock, db);
-    /* Files come from other people: their triggers and views get no special powers. */
-    sqlite3_db_config(db->handle, SQLITE_DBCONFIG_DEFENSIVE, 1, NULL);
-    sqlite3_db_config(db->handle, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, NULL);
-    setup_teach_filter(db);
-}
-
-static void forget_statements(struct db *db)
-{
-    for (size_t index = 0; index < MAX_STATEMENTS; index++)
-        sqlite3_finalize(db->statements[index].prepared);
-    memset(db->statements, 0, sizeof db->statements);
+    judge(db, marks);
+    disconnect(db);
 }
 
 /* Within a transaction. */
-static int64_t checked_version(struct db *db)
+static struct file_marks current_marks(struct db *db)
 {
-    const struct marks marks = {
+    return (struct file_marks){
         .application = sql_number(db, "PRAGMA application_id", NULL),
         .version = sql_number(db, "PRAGMA user_version", NULL),
         .used = sql_number(db, "PRAGMA schema_version", NULL) != 0,
     };
-
-    judge(db, marks);
-    return marks.version;
 }
 
-/* Goes on with a private copy, so that reading an old file does not change it. */
-static void switch_to_copy(struct db *db, bool is_empty)
+static bool upgrade(struct db *db, struct problem *problem)
 {
-    sqlite3 *const original = db->handle;
+    sql_begin(db, DB_WRITE, problem);
 
-    forget_statements(db);
-    connect_to(db, "");
-    /* A copy of nothing would count as used, and so as foreign. */
-    if (is_empty || db->failed) {
-        sqlite3_close(original);
-        return;
-    }
+    /* Another process may have got there first. */
+    const struct file_marks marks = current_marks(db);
+    const int64_t version = judge(db, marks);
 
-    sqlite3_backup *const copy = sqlite3_backup_init(db->handle, "main", original, "main");
-    const int result = copy != NULL ? sqlite3_backup_step(copy, -1) : SQLITE_ERROR;
-
-    if (sqlite3_backup_finish(copy) != SQLITE_OK || result != SQLITE_DONE)
-        sql_fail(db, EX_IOERR, "cannot make a temporary copy of the database %s: %s", db->path,
-                 sqlite3_errstr(result));
-    sqlite3_close(original);
+    if (!db->failed && marks.version < SCHEMA_VERSION)
+        schema_upgrade(db, version);
+    return sql_end(db);
 }
 
+/* Only a writer changes the file. */
 static bool bring_up_to_date(struct db *db, enum db_access access, struct problem *problem)
 {
     sql_begin(db, DB_READ, problem);
 
-    const int64_t found = checked_version(db);
+    const struct file_marks marks = current_marks(db);
+    const int64_t version = judge(db, marks);
 
-    if (!sql_end(db) || found == SCHEMA_VERSION)
+    if (!sql_end(db) || marks.version == SCHEMA_VERSION)
         return !db->failed;
-    if (access == DB_READ)
-        switch_to_copy(db, found == 0);
-    if (db->failed)
-        return false;
-    sql_begin(db, DB_WRITE, problem);
-
-    /* Another process may have got there first. */
-    const int64_t version = checked_version(db);
-
-    if (!db->failed && version < SCHEMA_VERSION)
-        schema_upgrade(db, version);
-    return sql_end(db);
+    if (access == DB_WRITE)
+        return upgrade(db, problem);
+    if (version == 0) {
+        disconnect(db);
+        connect_to(db, ":memory:", SQLITE_OPEN_READWRITE);
+        return !db->failed && upgrade(db, problem);
+    }
+    if (version < SCHEMA_VERSION) {
+        schema_read_old(db, version);
+        db->old_version = version;
+    }
+    return !db->failed;
 }
 
 /*
@@ -241,11 +193,11 @@ struct db *db_open_with_timeout(const char *path, enum db_access access,
     if (snprintf(db->path, sizeof db->path, "%s", path) >= (int)sizeof db->path)
         sql_fail(db, EX_USAGE, "the database's path is too long");
     else
-        inspect(db, access);
+        judge_from_outside(db, access);
     /* SQLite gives meanings of its own to names such as ":memory:" and "file:x". */
     snprintf(name, sizeof name, "%s%s", path[0] == '/' ? "" : "./", db->path);
-    if (!db->failed)
-        connect_to(db, name);
+    /* A reader too asks for write access, and does without: it may have a crashed write to undo. */
+    connect_to(db, name, SQLITE_OPEN_READWRITE);
     if (!db->failed && bring_up_to_date(db, access, problem) && limit_cache(db, problem))
         return db;
     db_close(db);
@@ -262,8 +214,7 @@ void db_close(struct db *db)
 {
     if (db == NULL)
         return;
-    forget_statements(db);
-    sqlite3_close(db->handle);
+    disconnect(db);
     soak_release(db);
     free(db);
 }

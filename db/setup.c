@@ -5,8 +5,8 @@
 
 #define EXPERIMENT_COLUMNS                                                                     \
     "workload, build, descriptors, nodes, schedule, method, threads, duration_ns, operations," \
-    " size, k, updates"
-#define EXPERIMENT_PLACES "?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?"
+    " size, k, updates, memory, ignored_races, fixed_width"
+#define EXPERIMENT_PLACES "?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?"
 #define HOST_COLUMNS "name, cpu, cores, kernel, numa, program, allocator"
 #define HOST_PLACES "?, ?, ?, ?, ?, ?, ?"
 
@@ -31,7 +31,8 @@ static int64_t store_experiment(struct db *db, const struct experiment *experime
                sql_int(experiment->schedule), sql_int(experiment->method),
                sql_int(experiment->threads), sql_uint(experiment->duration_ns),
                sql_uint(experiment->operations), sql_uint(experiment->size), sql_int(experiment->k),
-               sql_int(experiment->updates)));
+               sql_int(experiment->updates), sql_int(experiment->memory),
+               sql_text(experiment->ignored_races), sql_int(experiment->fixed_width)));
 }
 
 static int64_t store_host(struct db *db, const struct host *host)
@@ -71,6 +72,9 @@ static void read_experiment(struct row *row, struct experiment *experiment)
     experiment->size = row_uint(row);
     experiment->k = row_index(row, MAX_K);
     experiment->updates = (int32_t)row_int(row);
+    experiment->memory = (enum memory_model)row_index(row, MEMORY_COUNT - 1);
+    row_text(row, experiment->ignored_races, sizeof experiment->ignored_races);
+    experiment->fixed_width = row_int(row) != 0;
 }
 
 static void read_host(struct row *row, struct host *host)
@@ -152,13 +156,8 @@ static void wanted_width(sqlite3_context *call, int count, sqlite3_value **argum
 
 void setup_teach_filter(struct db *db)
 {
-    const int flags = SQLITE_UTF8 | SQLITE_DIRECTONLY;
-
-    if (sqlite3_create_function(db->handle, "wanted_setup", 4, flags, db, wanted_setup, NULL,
-                                NULL) != SQLITE_OK ||
-        sqlite3_create_function(db->handle, "wanted_width", 1, flags, db, wanted_width, NULL,
-                                NULL) != SQLITE_OK)
-        sql_fail_as_told(db);
+    sql_define(db, "wanted_setup", 4, wanted_setup);
+    sql_define(db, "wanted_width", 1, wanted_width);
 }
 
 void sql_begin_filtered(struct db *db, const struct filter *filter, struct problem *problem)

@@ -10,14 +10,15 @@
 /* ?1 is since_ms, and ?2 the length of a period. */
 static const char ready_made[] =
     "SELECT setup, period, bits, outcome, trials, operations, elapsed_ns, tagged_trials, wraps,"
-    " highest_sequence, soaked_ns FROM tallies"
+    " highest_sequence, soaked_ns, undecided, races_ignored FROM tallies"
     " WHERE period * ?2 >= ?1 AND period NOT IN edited_periods AND " WANTED;
 
 static const char counted_now[] =
     "SELECT setup, period, bits, outcome, count(*), sum(operations), sum(elapsed_ns), count(wraps),"
-    " sum(wraps), max(highest_sequence), sum((soak IS NOT NULL) * elapsed_ns)"
+    " sum(wraps), max(highest_sequence), sum((soak IS NOT NULL) * elapsed_ns), sum(undecided),"
+    " sum(races_ignored)"
     " FROM (SELECT period FROM edited_periods UNION SELECT ?1 / ?2 WHERE ?1 % ?2 > 0)"
-    " CROSS JOIN trials INDEXED BY trials_by_time"
+    " CROSS JOIN trials"
     " WHERE started_ms >= max(period * ?2, ?1) AND started_ms < (period + 1) * ?2 AND " WANTED
     " GROUP BY setup, period, bits, outcome";
 
@@ -39,6 +40,11 @@ static struct slice read_slice(struct row *row)
     slice.tally.wraps = row_uint(row);
     slice.tally.highest_sequence = row_uint(row);
     slice.soaked_ns = row_uint(row);
+
+    const uint64_t undecided = row_uint(row);
+
+    slice.tally.undecided = outcome == OUTCOME_OK ? undecided : 0;
+    slice.tally.races_ignored = row_uint(row);
     return slice;
 }
 

@@ -1,5 +1,7 @@
 #include "db/sql.h"
 
+#include "db/text.h"
+
 #include <assert.h>
 #include <errno.h>
 #include <stdarg.h>
@@ -30,6 +32,8 @@ struct sql_value sql_real(double real)
 
 struct sql_value sql_text(const char *text)
 {
+    if (!text_is_utf8(text))
+        return sql_blob(text, strlen(text));
     return (struct sql_value){.type = VALUE_TEXT, .bytes = text};
 }
 
@@ -59,6 +63,14 @@ void sql_fail_damaged(struct db *db, const char *how)
 void sql_fail_no_memory(struct db *db)
 {
     sql_fail(db, EX_OSERR, "out of memory for the database %s", db->path);
+}
+
+void sql_fail_no_locks(struct db *db)
+{
+    sql_fail(db, EX_IOERR,
+             "cannot lock the database %s: %s (its file system gives no locks, as NFS does without "
+             "its lock daemon); keep the database on a local disk",
+             db->path, strerror(ENOLCK));
 }
 
 /* By the time SQLite reports a failed write it has rolled back, and errno may be that of a later
@@ -138,6 +150,14 @@ void sql_script(struct db *db, const char *text)
         check(db, sqlite3_exec(db->handle, text, NULL, NULL, NULL));
 }
 
+void sql_define(struct db *db, const char *name, int arguments, sql_function *function)
+{
+    if (!db->failed)
+        check(db,
+              sqlite3_create_function(db->handle, name, arguments, SQLITE_UTF8 | SQLITE_DIRECTONLY,
+                                      db, function, NULL, NULL));
+}
+
 void sql_watch(struct db *db, struct problem *problem)
 {
     db->problem = problem;
@@ -147,8 +167,13 @@ void sql_watch(struct db *db, struct problem *problem)
 void sql_begin(struct db *db, enum db_access access, struct problem *problem)
 {
     sql_watch(db, problem);
-    /* A reader that later wants to write can be refused at once, whatever its patience. */
+    /* A reader that later wants to write can be refused at once, whatever its busy timeout. */
     sql_script(db, access == DB_WRITE ? "BEGIN IMMEDIATE" : "BEGIN");
+    /* The views of an old version would hide what the new columns say, and so pool wrongly. */
+    if (db->old_version != 0 && sql_number(db, "PRAGMA user_version", NULL) > db->old_version)
+        sql_fail(db, EX_TEMPFAIL,
+                 "another process upgraded the database %s while it was being read; try again",
+                 db->path);
 }
 
 bool sql_end(struct db *db)
@@ -272,9 +297,12 @@ double row_real(struct row *row)
 
 void row_text(struct row *row, char *text, size_t size)
 {
+    const bool is_null = sqlite3_column_type(row->query, row->column) == SQLITE_NULL;
     const char *const stored = (const char *)sqlite3_column_text(row->query, row->column++);
     const size_t length = stored != NULL ? strnlen(stored, size - 1) : 0;
 
+    if (stored == NULL && !is_null && sqlite3_errcode(row->db->handle) == SQLITE_NOMEM)
+        sql_fail_no_memory(row->db);
     if (length > 0)
         memcpy(text, stored, length);
     text[length] = '\0';

@@ -10,13 +10,14 @@
 
 #include <sqlite3.h>
 
-enum { MAX_STATEMENTS = 64 };
+enum { MAX_STATEMENTS = 96 };
 
 struct db {
     sqlite3 *handle;
     char path[PATH_SIZE];
     struct db_busy_timeout busy_timeout;
     uint64_t waited_ms;
+    int64_t old_version; /* of a file that is read without an upgrade; else 0 */
 
     struct problem *problem; /* of the transaction under way */
     bool failed;
@@ -55,6 +56,11 @@ void sql_begin(struct db *db, enum db_access access, struct problem *problem);
 /* Commits, or else rolls back and returns false. */
 bool sql_end(struct db *db);
 
+typedef void sql_function(sqlite3_context *call, int count, sqlite3_value **arguments);
+
+/* For our own statements only, not for a file's triggers and views. Its user data is `db`. */
+void sql_define(struct db *db, const char *name, int arguments, sql_function *function);
+
 /* Any number of statements, none with parameters. */
 void sql_script(struct db *db, const char *text);
 
@@ -92,6 +98,7 @@ void sql_fail(struct db *db, int status, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 void sql_fail_damaged(struct db *db, const char *how);
 void sql_fail_no_memory(struct db *db);
+void sql_fail_no_locks(struct db *db);
 /* With what SQLite has to say of its last call. */
 void sql_fail_as_told(struct db *db);
 

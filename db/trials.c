@@ -2,13 +2,14 @@
 
 #include "db/schema.h"
 #include "db/setup.h"
+#include "db/text.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
 #define TRIAL_COLUMNS                                                                           \
     "uid, setup, soak, bits, seed, size, outcome, detail, operations, wraps, highest_sequence," \
-    " started_ms, elapsed_ns"
+    " started_ms, elapsed_ns, undecided, races_ignored"
 #define SELECT_TRIALS "SELECT id, " TRIAL_COLUMNS " FROM trials"
 
 enum { PAGE_ROWS = 1024, CACHED_SETUPS = 64 };
@@ -16,17 +17,20 @@ enum { PAGE_ROWS = 1024, CACHED_SETUPS = 64 };
 bool trial_insert(struct db *db, const struct trial_row *row)
 {
     const struct trial *const trial = &row->trial;
+    const struct prose detail = prose_of(trial->detail);
 
     return sql_run(db,
                    "INSERT INTO trials (" TRIAL_COLUMNS ")"
-                   " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (uid) DO NOTHING",
+                   " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
+                   " ON CONFLICT (uid) DO NOTHING",
                    VALUES(sql_blob(&row->uid, UID_BYTES), sql_int(row->setup),
                           sql_int_or_null(row->soak != 0, row->soak), sql_int(trial->bits),
                           sql_uint(trial->seed), sql_uint(trial->size), sql_int(trial->outcome),
-                          sql_text(trial->detail), sql_uint(trial->operations),
+                          sql_text(detail.text), sql_uint(trial->operations),
                           sql_int_or_null(trial->wraps >= 0, trial->wraps),
                           sql_uint(trial->highest_sequence), sql_int(trial->started_ms),
-                          sql_uint(trial->elapsed_ns))) > 0;
+                          sql_uint(trial->elapsed_ns), sql_int(trial->undecided),
+                          sql_uint(trial->races_ignored))) > 0;
 }
 
 static bool next_trial(struct db *db, sqlite3_stmt *query, struct trial_row *row)
@@ -51,6 +55,8 @@ static bool next_trial(struct db *db, sqlite3_stmt *query, struct trial_row *row
     trial->highest_sequence = row_uint(&columns);
     trial->started_ms = row_int(&columns);
     trial->elapsed_ns = row_uint(&columns);
+    trial->undecided = row_int(&columns) != 0 && trial->outcome == OUTCOME_OK;
+    trial->races_ignored = row_uint(&columns);
     return !db->failed;
 }
 
@@ -144,14 +150,20 @@ bool db_find_failures(struct db *db, const struct filter *filter, size_t most,
 
     sql_begin_filtered(db, filter, problem);
 
-    sqlite3_stmt *const query =
+    /* In an old file `trials` is a view, and only the table itself has the index. */
+    sqlite3_stmt *const newest =
         sql_query(db,
-                  SELECT_TRIALS " INDEXED BY failures_by_time WHERE " IS_FAILURE
-                                " AND started_ms >= ? AND " WANTED " ORDER BY started_ms DESC",
+                  "SELECT id FROM main.trials INDEXED BY failures_by_time WHERE " IS_FAILURE
+                  " AND started_ms >= ? AND " WANTED " ORDER BY started_ms DESC",
                   VALUES(sql_int(filter->since_ms)));
 
-    for (size_t count = 0; count < most && next_trial(db, query, &row); count++)
-        add_failure(db, &row, findings);
+    for (size_t count = 0; count < most && sql_next(db, newest); count++) {
+        sqlite3_stmt *const query = sql_query(db, SELECT_TRIALS " WHERE id = ?",
+                                              VALUES(sql_int(sqlite3_column_int64(newest, 0))));
+
+        if (next_trial(db, query, &row))
+            add_failure(db, &row, findings);
+    }
     return sql_end(db);
 }
 

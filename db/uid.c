@@ -43,6 +43,11 @@ void digest_experiment(struct digest *digest, const struct experiment *experimen
     digest_number(digest, experiment->size);
     digest_number(digest, experiment->k);
     digest_number(digest, (uint64_t)experiment->updates);
+    /* What the first release could run keeps the id that it had there. */
+    if (experiment->memory != MEMORY_SC) {
+        digest_number(digest, experiment->memory);
+        digest_text(digest, experiment->ignored_races);
+    }
 }
 
 struct uid uid_of_digest(const struct digest *digest)

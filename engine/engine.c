@@ -120,6 +120,7 @@ static void read_shared_result(const struct trial_request *request, struct share
     if (trial->outcome == OUTCOME_OK) {
         trial->undecided = shared->undecided;
         result->costs = shared->costs;
+        result->cpu_ns = shared->cpu_ns;
         if (shared->has_census && accept_census(&shared->census))
             result->census = &shared->census;
     }

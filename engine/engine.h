@@ -13,6 +13,7 @@ struct sim_log;
 struct trial_result {
     struct trial trial;
     struct costs costs;
+    uint64_t cpu_ns;             /* that the real worker threads used in a pass; else 0 */
     const struct census *census; /* of this trial, if it was asked for and passed; else NULL */
     const struct sim_log *log;   /* of a simulated trial; else NULL */
 };

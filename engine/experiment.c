@@ -12,9 +12,9 @@ static const struct {
     uint32_t method;
     uint32_t threads;
 } schedules[SCHEDULE_COUNT] = {
-    [SCHEDULE_CHAOS] = {1, 32},
-    [SCHEDULE_NATIVE] = {1, 8},
-    [SCHEDULE_SIM] = {1, 32},
+    [SCHEDULE_CHAOS] = {2, 32},
+    [SCHEDULE_NATIVE] = {2, 8},
+    [SCHEDULE_SIM] = {2, 32},
 };
 
 void experiment_init(struct experiment *experiment, const struct workload_info *info,
@@ -29,6 +29,7 @@ void experiment_init(struct experiment *experiment, const struct workload_info *
         .size = schedule == SCHEDULE_NATIVE ? info->default_size : 0,
         .k = info->uses_k ? DEFAULT_K : 0,
         .updates = info->uses_updates ? 100 : -1,
+        .fixed_width = info->ignores_bits,
     };
     snprintf(experiment->workload, sizeof experiment->workload, "%s", info->name);
     snprintf(experiment->build, sizeof experiment->build, "%s", info->build);

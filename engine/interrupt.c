@@ -2,6 +2,9 @@
 
 #include <signal.h>
 #include <stddef.h>
+#include <unistd.h>
+
+enum { STATUS_OF_SIGNALS = 128 }; /* as a shell reports them */
 
 static const int interrupts[] = {SIGINT, SIGTERM, SIGHUP};
 static volatile sig_atomic_t pending;
@@ -9,6 +12,11 @@ static volatile sig_atomic_t pending;
 static void note(int number)
 {
     pending = number;
+}
+
+static void exit_as_if_killed(int number)
+{
+    _exit(STATUS_OF_SIGNALS + number);
 }
 
 static void handle_unless_ignored(void (*handler)(int))
@@ -30,7 +38,7 @@ void interrupt_install(void)
 
 void interrupt_uninstall(void)
 {
-    handle_unless_ignored(SIG_DFL);
+    handle_unless_ignored(getpid() == 1 ? exit_as_if_killed : SIG_DFL);
 }
 
 bool interrupt_pending(void)

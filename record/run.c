@@ -31,6 +31,8 @@ bool run_log_add(struct run_log *log, const struct experiment *experiment, const
     struct summary *const summary = summary_for(&log->findings, experiment, host);
 
     log->total.outcomes[trial->outcome]++;
+    log->total.undecided += trial->undecided;
+    log->total.races_ignored += trial->races_ignored;
     if (summary == NULL)
         return false;
     summary_add_trial(summary, trial);
@@ -80,7 +82,7 @@ bool run_log_list_failures(struct run_log *log, size_t most)
     findings->failures = calloc(log->first_failure_count + 1, sizeof *findings->failures);
     if (findings->failures == NULL)
         return false;
-    for (uint32_t bits = MAX_BITS; bits >= MIN_BITS; bits--) {
+    for (uint32_t bits = MAX_BITS + 1; bits-- > NO_BITS;) {
         for (size_t index = 0; index < log->first_failure_count; index++) {
             const struct first_failure *const first_failure = &log->first_failures[index];
 

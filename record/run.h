@@ -15,7 +15,7 @@ struct run_log {
     struct findings findings;
     struct first_failure *first_failures; /* oldest first */
     size_t first_failure_count;
-    struct tally total; /* outcomes only */
+    struct tally total; /* outcomes, undecided trials and ignored races only */
 
     /* The first `planned_count` summaries were meant to get trials at each of these widths. */
     size_t planned_count;

@@ -45,6 +45,8 @@ struct experiment {
     int32_t updates;      /* percent; -1 where the workload has none */
     enum memory_model memory;
     char ignored_races[TEXT_SIZE]; /* "all", or places with commas between; empty for none */
+    bool fixed_width; /* the code ignores --bits, so its trials make no curve; follows from `build`
+                       */
 };
 
 struct host {

@@ -38,6 +38,7 @@ struct shared_result {
     uint64_t wraps;
     uint64_t highest_sequence;
     uint64_t elapsed_ns;
+    uint64_t cpu_ns;
     struct costs costs;
     bool has_census;
     struct census census;

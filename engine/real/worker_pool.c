@@ -160,6 +160,7 @@ static uint64_t collect(const struct worker_pool *pool)
          thread++) {
         checksum += thread->worker.checksum;
         shared_result->costs.helped += (int64_t)thread->worker.helped;
+        shared_result->cpu_ns += clock_ns(thread->cpu_clock);
         if (thread->near_misses)
             near_miss_submit(thread->near_misses);
     }

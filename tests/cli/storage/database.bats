@@ -31,7 +31,7 @@ counted() {
         .updates == null and .outcome == "ok" and .failed == 0 and .operations > 0 and
         .wraps == 0 and .host == $host and .cores > 0 and (.kernel | startswith("Linux")) and
         (.id | test("^[0-9a-f]{20}$")) and (.seed | test("^[0-9]+$")) and .allocator != ""'
-    [ "$(sql 'PRAGMA application_id; PRAGMA user_version')" = $'1381323589\n1' ]
+    [ "$(sql 'PRAGMA application_id; PRAGMA user_version')" = $'1381323589\n2' ]
 }
 
 @test "the manual names every table, and every column of the view" {
@@ -105,7 +105,7 @@ counted() {
 @test "a report whose reader never reads holds no writer up" {
     reusectl stress "${SIM[@]}" --trials 1
     sql "INSERT INTO trials SELECT NULL, randomblob(10), setup, soak, bits, value, size, outcome,
-             detail, operations, wraps, highest_sequence, started_ms, elapsed_ns
+             detail, operations, wraps, highest_sequence, started_ms, elapsed_ns, 0, 0
          FROM trials, generate_series(1, 5000)"
     mkfifo pipe
     exec {pipe}<>pipe
