@@ -18,8 +18,8 @@ struct past_access {
 
 /*
  * An atomic access that did not come last in its word's modification order. A load, an update or a
- * CAS read `read` and missed `missed`. A store took its place between the two, and so is overwritten
- * by `missed`, although that ran earlier.
+ * CAS read `read` and missed `missed`. A store took its place between the two, and so is
+ * overwritten by `missed`, although that ran earlier.
  */
 struct stale_access {
     struct past_access access;
