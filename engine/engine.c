@@ -1,10 +1,13 @@
 #include "engine/engine.h"
 
+#include "engine/child/fault.h"
+#include "engine/hang_limit.h"
 #include "engine/interrupt.h"
 #include "engine/process.h"
 #include "engine/runner.h"
 #include "engine/system.h"
 
+#include <stdio.h>
 #include <string.h>
 
 enum { QUEUE_SIZE = 256 };
@@ -42,13 +45,6 @@ static uint64_t bytes_needed(const struct trial_request *request)
     return request->experiment->size * request->info->bytes_per_element;
 }
 
-/* Set-up and the final check give no heartbeat, and take longer the more there is. */
-static uint64_t silence_allowed(const struct trial_request *request)
-{
-    return 5 * SECOND + request->experiment->threads * (20 * MILLISECOND) +
-           request->experiment->size * (10 * MICROSECOND);
-}
-
 static bool has_room(struct queue *queue)
 {
     uint32_t running = 0;
@@ -71,8 +67,15 @@ static bool has_room(struct queue *queue)
            queued < UINT64_C(8) * queue->cores;
 }
 
+static bool is_users(const struct trial_request *request)
+{
+    return request->info->path[0] != '\0';
+}
+
 static void run_in_child(const void *request)
 {
+    if (is_users(request))
+        fault_trap_own_kill();
     trial_run(request);
 }
 
@@ -92,7 +95,8 @@ static void start_jobs(struct queue *queue)
         queue->has_waiting = false;
         job->request = queue->waiting;
         job->started_ms = (int64_t)(clock_ns(CLOCK_REALTIME) / MILLISECOND);
-        process_start(&job->process, silence_allowed(&job->request), run_in_child, &job->request);
+        process_start(&job->process, hang_limit_silence(&job->request), run_in_child,
+                      &job->request);
     }
 }
 
@@ -109,7 +113,8 @@ static void read_shared_result(const struct trial_request *request, struct share
                                struct trial_result *result)
 {
     struct trial *const trial = &result->trial;
-    const uint64_t widest = (UINT64_C(1) << request->bits) - 1;
+    const uint64_t widest =
+        (UINT64_C(1) << (request->bits != NO_BITS ? request->bits : MAX_BITS)) - 1;
 
     trial->operations = shared->operations & INT64_MAX;
     trial->elapsed_ns = shared->elapsed_ns & INT64_MAX;
@@ -117,6 +122,8 @@ static void read_shared_result(const struct trial_request *request, struct share
     if (shared->highest_sequence != 0 || shared->wraps != 0 || request->info->has_tags)
         trial->wraps = (int64_t)(shared->wraps & INT64_MAX);
     trial->races_ignored = shared->races_ignored & INT64_MAX;
+    if (trial->outcome == OUTCOME_ERROR && shared->obstacle < OBSTACLE_COUNT)
+        result->obstacle = (enum obstacle)shared->obstacle;
     if (trial->outcome == OUTCOME_OK) {
         trial->undecided = shared->undecided;
         result->costs = shared->costs;
@@ -126,6 +133,27 @@ static void read_shared_result(const struct trial_request *request, struct share
     }
     if (is_simulated(request) && sim_log_accept(&shared->log, request->experiment->threads))
         result->log = &shared->log;
+}
+
+/*
+ * Simulated threads share one real thread, so a wait in the kernel stops the thread that would end
+ * it. Real threads might well have gone on, and so that is no hang of the algorithm's.
+ */
+static void name_blocked_simulation(const struct job *job, struct trial_result *result)
+{
+    if (!is_simulated(&job->request) || !is_users(&job->request) ||
+        result->trial.outcome != OUTCOME_HANG || !process_was_blocked(&job->process))
+        return;
+    result->trial.outcome = OUTCOME_ERROR;
+    result->obstacle = OBSTACLE_MISTAKE;
+    snprintf(
+        result->trial.detail, sizeof result->trial.detail,
+        "a simulated thread blocked in the kernel (on a mutex, a futex or a read?), which stops "
+        "all of them: %s",
+        job->request.info->instrumented
+            ? "that call is not simulated, so use --schedule chaos"
+            : "wait in a loop with a probe point, use --schedule chaos, or compile it with "
+              "'reusectl build'");
 }
 
 static bool deliver(const struct trial_source *source, struct job *job)
@@ -142,8 +170,15 @@ static bool deliver(const struct trial_source *source, struct job *job)
 
     result.trial.outcome =
         process_outcome(&job->process, result.trial.detail, sizeof result.trial.detail);
-    if (job->process.shared)
+    /* A signal to the whole group kills the child too, and that is no spoiled trial. */
+    if (result.trial.outcome == OUTCOME_ERROR && interrupt_pending())
+        return false;
+    if (job->process.shared) {
         read_shared_result(request, job->process.shared, &result);
+        name_blocked_simulation(job, &result);
+        if (!is_simulated(request))
+            hang_limit_learn(request, result.trial.outcome, job->process.shared->slowest_ns);
+    }
     return source->finished(source->context, request, &result);
 }
 
@@ -157,7 +192,7 @@ static bool deliver_ended(struct queue *queue)
 
         if (job->process.pid != 0)
             break;
-        /* A signal to the whole group kills the child too, and that is no spoiled trial. */
+        /* A workload may have taken the signal's handler away. */
         if (interrupt_pending() && job->process.wait_status != 0)
             return false;
 

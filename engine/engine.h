@@ -1,4 +1,15 @@
-/* Runs trials, each in a child process. The caller must be single-threaded. */
+/*
+ * The engine runs trials and decides what became of each.
+ *
+ * A trial is expected to corrupt its own memory, so each runs in a child process, and the parent
+ * checks all that it reads from there. The child normally judges itself and leaves a verdict in
+ * shared memory. The parent judges a child that died without one, and ends one that has stopped
+ * giving heartbeats. Simulated trials run side by side, one to a core, while a trial on real
+ * threads has the machine to itself. Results are delivered in the order of the requests, so a
+ * seeded run does not depend on the number of cores.
+ *
+ * The caller must be single-threaded, since the engine forks.
+ */
 #ifndef ENGINE_ENGINE_H
 #define ENGINE_ENGINE_H
 
@@ -12,6 +23,7 @@ struct sim_log;
 /* Valid until the callback that receives it returns. */
 struct trial_result {
     struct trial trial;
+    enum obstacle obstacle; /* if the outcome is OUTCOME_ERROR */
     struct costs costs;
     uint64_t cpu_ns;             /* that the real worker threads used in a pass; else 0 */
     const struct census *census; /* of this trial, if it was asked for and passed; else NULL */

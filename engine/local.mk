@@ -2,6 +2,8 @@ libcore_a_SOURCES += \
 	engine/engine.c \
 	engine/engine.h \
 	engine/experiment.c \
+	engine/hang_limit.c \
+	engine/hang_limit.h \
 	engine/host.c \
 	engine/inspect.c \
 	engine/interrupt.c \

@@ -1,7 +1,5 @@
 #include "engine/placement.h"
 
-#include "engine/system.h"
-
 #include <numa.h>
 #include <numaif.h>
 #include <stdio.h>
@@ -68,13 +66,13 @@ void placement_order(struct placement *placement)
 void placement_find(struct placement *placement)
 {
     const bool knows_nodes = numa_is_allowed();
-    cpu_set_t allowed;
+    struct cpu_mask allowed;
 
     placement->count = 0;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) != 0)
+    if (!allowed_cpus(&allowed))
         return;
-    for (int32_t number = 0; number < CPU_SETSIZE; number++) {
-        if (CPU_ISSET((size_t)number, &allowed))
+    for (int32_t number = 0; number < MAX_CPUS; number++) {
+        if (CPU_ISSET_S((size_t)number, sizeof allowed, allowed.sets))
             placement->cpus[placement->count++] = (struct cpu){
                 .number = number,
                 .socket = topology(number, "physical_package_id", 0),
@@ -83,4 +81,15 @@ void placement_find(struct placement *placement)
             };
     }
     placement_order(placement);
+}
+
+void placement_pin(const struct placement *placement, uint32_t index, pthread_t thread)
+{
+    struct cpu_mask mask;
+
+    if (placement->count == 0)
+        return;
+    CPU_ZERO_S(sizeof mask, mask.sets);
+    CPU_SET_S((size_t)placement->cpus[index % placement->count].number, sizeof mask, mask.sets);
+    pthread_setaffinity_np(thread, sizeof mask, mask.sets);
 }

@@ -2,9 +2,9 @@
 #ifndef ENGINE_PLACEMENT_H
 #define ENGINE_PLACEMENT_H
 
-#include <sched.h>
-#include <stdbool.h>
-#include <stdint.h>
+#include "engine/system.h"
+
+#include <pthread.h>
 
 struct cpu {
     int32_t number;
@@ -17,12 +17,14 @@ struct cpu {
 /* Thread i runs on cpus[i % count]. */
 struct placement {
     uint32_t count;
-    struct cpu cpus[CPU_SETSIZE];
+    struct cpu cpus[MAX_CPUS];
 };
 
 /* The CPUs of the inherited affinity mask. The count is 0 if the kernel will not say. */
 void placement_find(struct placement *placement);
 void placement_order(struct placement *placement);
+/* Where pinning is refused, the thread keeps the inherited mask. */
+void placement_pin(const struct placement *placement, uint32_t index, pthread_t thread);
 
 bool numa_is_allowed(void);
 /* For all later allocations of this process. */

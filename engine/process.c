@@ -18,6 +18,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#define TICK (PROCESS_TICK_MS * MILLISECOND)
+
 static sigset_t child_signal(void)
 {
     sigset_t set;
@@ -44,7 +46,7 @@ void processes_end(const sigset_t *saved)
 void processes_await(void)
 {
     const sigset_t set = child_signal();
-    const struct timespec tick = timespec_of(PROCESS_TICK_MS * MILLISECOND);
+    const struct timespec tick = timespec_of(TICK);
 
     sigtimedwait(&set, NULL, &tick);
 }
@@ -121,9 +123,30 @@ bool process_has_ended(struct process *process)
     return process->pid == 0;
 }
 
+static bool is_stopped(const struct process *process)
+{
+    siginfo_t info = {0};
+
+    return waitid(P_PID, (id_t)process->pid, &info, WSTOPPED | WNOHANG | WNOWAIT) == 0 &&
+           info.si_pid != 0;
+}
+
+/* How much of a tick counts as sleep, given the CPU time that the child used in it. */
+static uint64_t sleep_in_tick(const struct process *process, uint64_t burned_ns)
+{
+    if (burned_ns > TICK / 2 || stderr_is_backed_up())
+        return 0;
+
+    const char state = task_state(process->pid, process->pid);
+
+    /* Without /proc, a child that sleeps looks like one that gets no CPU, so it is given longer. */
+    if (state == '?')
+        return burned_ns < TICK / 100 && !is_stopped(process) ? TICK / 2 : 0;
+    return state == 'S' ? TICK - burned_ns : 0;
+}
+
 void process_watch(struct process *process)
 {
-    const uint64_t tick_ns = PROCESS_TICK_MS * MILLISECOND;
     clockid_t clock;
 
     if (process->pid == 0 || clock_getcpuclockid(process->pid, &clock) != 0)
@@ -131,105 +154,132 @@ void process_watch(struct process *process)
 
     const uint64_t heartbeat = atomic_load(&process->shared->heartbeat);
     const uint64_t cpu_ns = clock_ns(clock);
-    const uint64_t burned_ns = cpu_ns > process->cpu_ns ? cpu_ns - process->cpu_ns : 0;
-
     /* A tick counts for a tick at most: a suspended machine may be billed as CPU time. */
-    if (heartbeat != process->heartbeat)
-        process->silent_ns = 0;
-    else if (task_state(process->pid, process->pid) == 'S' || burned_ns > tick_ns)
-        process->silent_ns += tick_ns;
-    else
-        process->silent_ns += burned_ns;
+    const uint64_t burned_ns =
+        cpu_ns > process->cpu_ns ? lesser(cpu_ns - process->cpu_ns, TICK) : 0;
+
+    if (heartbeat != process->heartbeat) {
+        process->burned_ns = process->slept_ns = 0;
+    } else {
+        process->burned_ns += burned_ns;
+        process->slept_ns += sleep_in_tick(process, burned_ns);
+    }
     process->heartbeat = heartbeat;
     process->cpu_ns = cpu_ns;
-    if (process->silent_ns > process->allowance_ns) {
+    if (process->burned_ns + process->slept_ns > process->allowance_ns) {
         process->given_up = true;
         kill(process->pid, SIGKILL);
     }
 }
 
-/* Trouble is the algorithm's only once its threads have run. */
-static enum outcome blame(const struct shared_result *shared, enum outcome while_running,
-                          const char *what, char *detail, size_t size)
+bool process_was_blocked(const struct process *process)
 {
-    switch (atomic_load(&shared->phase)) {
-    case PHASE_LOADING:
-        snprintf(detail, size, "while loading: %s", what);
-        return OUTCOME_ERROR;
-    case PHASE_SETUP:
-        snprintf(detail, size, "while setting up: %s", what);
-        return OUTCOME_ERROR;
-    case PHASE_CHECKING:
-        snprintf(detail, size, "in the final check: %s", what);
-        return OUTCOME_STRUCTURE;
-    default:
-        snprintf(detail, size, "%s", what);
-        return while_running;
-    }
+    return process->given_up && process->slept_ns > process->burned_ns;
 }
 
-static const char *signal_name(int number)
+/* Says when it happened, unless the workers were running. */
+static void describe_in_phase(enum phase phase, const char *what, char *detail, size_t size)
 {
-    const char *const name = sigabbrev_np(number);
+    const char *const when = phase == PHASE_LOADING    ? "while loading: "
+                             : phase == PHASE_SETUP    ? "while setting up: "
+                             : phase == PHASE_CHECKING ? "in the final check: "
+                                                       : "";
 
-    return name ? name : "NAL";
+    snprintf(detail, size, "%s%s", when, what);
 }
 
 static void describe_fault(const struct fault *fault, char *text, size_t size)
 {
+    const char *const name = sigabbrev_np(fault->signal);
+    char what[NAME_SIZE];
     char address[32] = "";
     char thread[32] = "";
     char site[NAME_SIZE + 32] = "";
 
+    if (fault->exited)
+        snprintf(what, sizeof what, "the workload exited by itself, with status %" PRId32,
+                 fault->exit_status);
+    else if (name)
+        snprintf(what, sizeof what, "SIG%s", name);
+    else
+        snprintf(what, sizeof what, "signal %" PRId32, fault->signal);
     if (fault->has_address)
         snprintf(address, sizeof address, " at address 0x%" PRIx64, fault->address);
     if (fault->thread >= 0)
-        snprintf(thread, sizeof thread, " in T%" PRId32, fault->thread);
+        snprintf(thread, sizeof thread, "%s in T%" PRId32, fault->exited ? "," : "", fault->thread);
     if (fault->site[0] != '\0')
         snprintf(site, sizeof site, ", after probe point '%.*s'", NAME_SIZE - 1, fault->site);
-    snprintf(text, size, "SIG%s%s%s%s", signal_name(fault->signal), address, thread, site);
+    snprintf(text, size, "%s%s%s%s", what, address, thread, site);
 }
 
-static enum outcome given_outcome(const struct shared_result *shared, char *detail, size_t size)
+/* A crash in the final check shows a broken structure. */
+static enum outcome outcome_of_fault(enum phase phase, const struct fault *fault,
+                                     const char *remark, char *detail, size_t size)
 {
     char what[TEXT_SIZE];
 
-    if (shared->outcome == OUTCOME_FAULT) {
-        describe_fault(&shared->fault, what, sizeof what);
-        return blame(shared, OUTCOME_FAULT, what, detail, size);
-    }
+    describe_fault(fault, what, sizeof what);
+    snprintf(what + strlen(what), sizeof what - strlen(what), "%s", remark);
+    describe_in_phase(phase, what, detail, size);
+    return phase == PHASE_CHECKING && !fault->exited ? OUTCOME_STRUCTURE : OUTCOME_FAULT;
+}
+
+static enum outcome given_outcome(const struct shared_result *shared, enum phase phase,
+                                  char *detail, size_t size)
+{
+    if (shared->outcome == OUTCOME_FAULT && (shared->fault.signal != 0 || shared->fault.exited))
+        return outcome_of_fault(phase, &shared->fault, "", detail, size);
     snprintf(detail, size, "%.*s", TEXT_SIZE - 1, shared->detail);
     return (enum outcome)shared->outcome;
+}
+
+/*
+ * The child catches every signal that it can and knows its sender, and it traps its own SIGKILL. So
+ * only a SIGKILL, or a signal that came before the handlers were there, can be from outside.
+ */
+static enum outcome outcome_of_death(int status, enum phase phase, char *detail, size_t size)
+{
+    struct fault fault = {.thread = -1};
+
+    if (WIFEXITED(status)) {
+        fault.exited = true;
+        fault.exit_status = WEXITSTATUS(status);
+        return outcome_of_fault(phase, &fault, ", by _exit() or after a sanitizer's report", detail,
+                                size);
+    }
+    fault.signal = WTERMSIG(status);
+    if (fault.signal != SIGKILL && phase != PHASE_LOADING)
+        return outcome_of_fault(phase, &fault, ", which no handler survived", detail, size);
+
+    char what[TEXT_SIZE];
+
+    describe_fault(&fault, what, sizeof what);
+    snprintf(detail, size, "killed from outside by %s%s", what,
+             fault.signal == SIGKILL ? ", perhaps for lack of memory" : "");
+    return OUTCOME_ERROR;
 }
 
 enum outcome process_outcome(const struct process *process, char *detail, size_t size)
 {
     const struct shared_result *const shared = process->shared;
-    const int status = process->wait_status;
-    char what[TEXT_SIZE];
 
     if (process->start_error != 0) {
         snprintf(detail, size, "no process to be had: %s", strerror(process->start_error));
         return OUTCOME_ERROR;
     }
+
+    const enum phase phase = (enum phase)atomic_load(&shared->phase);
+
     /* A sanitizer objects to a pass through the exit status. */
     if (atomic_load(&shared->verdict_state) == VERDICT_GIVEN && shared->outcome < OUTCOME_COUNT &&
-        (shared->outcome != OUTCOME_OK || status == 0))
-        return given_outcome(shared, detail, size);
-    if (process->given_up)
-        return blame(shared, OUTCOME_HANG, "no sign of progress, so the parent ended it", detail,
-                     size);
-    if (WIFSIGNALED(status) && is_fault_signal(WTERMSIG(status))) {
-        snprintf(what, sizeof what, "SIG%s, which no handler survived",
-                 signal_name(WTERMSIG(status)));
-        return blame(shared, OUTCOME_FAULT, what, detail, size);
-    }
-    if (WIFSIGNALED(status))
-        snprintf(detail, size, "killed from outside by SIG%s%s", signal_name(WTERMSIG(status)),
-                 WTERMSIG(status) == SIGKILL ? ", perhaps for lack of memory" : "");
-    else
-        snprintf(detail, size, "the process exited by itself, with status %d", WEXITSTATUS(status));
-    return OUTCOME_ERROR;
+        (shared->outcome != OUTCOME_OK || process->wait_status == 0))
+        return given_outcome(shared, phase, detail, size);
+    if (!process->given_up)
+        return outcome_of_death(process->wait_status, phase, detail, size);
+    describe_in_phase(phase, "no sign of progress, so the parent ended it", detail, size);
+    if (phase < PHASE_RUNNING)
+        return OUTCOME_ERROR;
+    return phase == PHASE_CHECKING ? OUTCOME_STRUCTURE : OUTCOME_HANG;
 }
 
 void process_release(struct process *process)

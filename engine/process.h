@@ -16,13 +16,14 @@ struct process {
     int start_error; /* an errno, if it never ran */
     bool given_up;   /* the backstop killed it */
 
-    uint64_t allowance_ns; /* of CPU time between heartbeats */
+    uint64_t allowance_ns; /* of CPU time and sleep between heartbeats */
     uint64_t heartbeat;
     uint64_t cpu_ns;
-    uint64_t silent_ns;
+    uint64_t burned_ns; /* since the last heartbeat */
+    uint64_t slept_ns;  /* likewise */
 };
 
-/* Bracket all use of processes. They hold SIGCHLD back, so that process_await() can take it. */
+/* Bracket all use of processes. They hold SIGCHLD back, so that processes_await() can take it. */
 void processes_begin(sigset_t *saved);
 void processes_end(const sigset_t *saved);
 /* Returns when a child has ended or a signal has come, or after a tick. */
@@ -35,6 +36,8 @@ void process_start(struct process *process, uint64_t allowance_ns, void (*body)(
 bool process_has_ended(struct process *process);
 /* The backstop, once a tick: kills a child that runs or sleeps for long with no heartbeat. */
 void process_watch(struct process *process);
+/* Whether the backstop killed it, and it was asleep for most of its silence. */
+bool process_was_blocked(const struct process *process);
 /* What became of a child that has ended. */
 enum outcome process_outcome(const struct process *process, char *detail, size_t size);
 /* Kills and reaps it if need be. */

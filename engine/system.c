@@ -3,7 +3,7 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <linux/futex.h>
-#include <sched.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -44,11 +44,21 @@ bool read_small_file(const char *path, char *text, size_t size)
     return length > 0;
 }
 
+/* A new PID namespace may still have the old one's /proc, where our numbers mean other tasks. */
+static bool proc_is_ours(void)
+{
+    char link[32] = "";
+
+    return readlink("/proc/self", link, sizeof link - 1) > 0 && strtol(link, NULL, 10) == getpid();
+}
+
 char task_state(pid_t process, pid_t thread)
 {
     char path[64];
     char text[128];
 
+    if (!proc_is_ours())
+        return '?';
     snprintf(path, sizeof path, "/proc/%d/task/%d/stat", process, thread);
     if (!read_small_file(path, text, sizeof text))
         return '?';
@@ -61,11 +71,28 @@ char task_state(pid_t process, pid_t thread)
     return name_end[2];
 }
 
+bool stderr_is_backed_up(void)
+{
+    struct pollfd output = {.fd = STDERR_FILENO, .events = POLLOUT};
+
+    return poll(&output, 1, 0) == 0;
+}
+
+bool allowed_cpus(struct cpu_mask *mask)
+{
+    return sched_getaffinity(0, sizeof *mask, mask->sets) == 0;
+}
+
 uint32_t allowed_cpu_count(void)
 {
-    cpu_set_t allowed;
+    struct cpu_mask mask;
 
-    return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? (uint32_t)CPU_COUNT(&allowed) : 1;
+    if (allowed_cpus(&mask))
+        return (uint32_t)CPU_COUNT_S(sizeof mask, mask.sets);
+
+    const long online = sysconf(_SC_NPROCESSORS_ONLN);
+
+    return online > 0 ? (uint32_t)online : 1;
 }
 
 uint64_t resident_bytes(void)
@@ -77,28 +104,52 @@ uint64_t resident_bytes(void)
     return second ? strtoull(second, NULL, 10) * (uint64_t)sysconf(_SC_PAGESIZE) : 0;
 }
 
-/* The tightest memory.max from our control group up. */
-static uint64_t control_group_limit(void)
+/*
+ * The tightest limit from a control group up. A container may see only its own group, as the root.
+ * `group` is overwritten.
+ */
+static uint64_t tightest_limit(const char *root, char *group, const char *file)
 {
-    char groups[PATH_MAX];
-    char *const unified =
-        read_small_file("/proc/self/cgroup", groups, sizeof groups) ? strstr(groups, "0::/") : NULL;
     uint64_t limit = UINT64_MAX;
 
-    if (!unified)
-        return limit;
-
-    char *const group = unified + strlen("0::");
-
     for (char *end = group + strcspn(group, "\n"); end; end = strrchr(group, '/')) {
-        char path[PATH_MAX + 32];
+        char path[PATH_MAX];
         char text[32];
 
         *end = '\0';
-        snprintf(path, sizeof path, "/sys/fs/cgroup%s/memory.max", group);
-        if (read_small_file(path, text, sizeof text) && strtoull(text, NULL, 10) != 0)
+        if (snprintf(path, sizeof path, "%s%s/%s", root, group, file) < (int)sizeof path &&
+            read_small_file(path, text, sizeof text) && strtoull(text, NULL, 10) != 0)
             limit = lesser(limit, strtoull(text, NULL, 10));
     }
+    return limit;
+}
+
+/* A line of /proc/self/cgroup is "0::GROUP" in version 2, and "N:CONTROLLER,...:GROUP" in 1. */
+static uint64_t limit_of_hierarchy(char *line)
+{
+    strsep(&line, ":");
+
+    char *controllers = strsep(&line, ":");
+
+    if (!line)
+        return UINT64_MAX;
+    if (controllers[0] == '\0')
+        return tightest_limit("/sys/fs/cgroup", line, "memory.max");
+    while (controllers) {
+        if (strcmp(strsep(&controllers, ","), "memory") == 0)
+            return tightest_limit("/sys/fs/cgroup/memory", line, "memory.limit_in_bytes");
+    }
+    return UINT64_MAX;
+}
+
+static uint64_t control_group_limit(void)
+{
+    char text[4 * PATH_MAX];
+    char *lines = read_small_file("/proc/self/cgroup", text, sizeof text) ? text : NULL;
+    uint64_t limit = UINT64_MAX;
+
+    while (lines)
+        limit = lesser(limit, limit_of_hierarchy(strsep(&lines, "\n")));
     return limit;
 }
 

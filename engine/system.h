@@ -2,6 +2,7 @@
 #ifndef ENGINE_SYSTEM_H
 #define ENGINE_SYSTEM_H
 
+#include <sched.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -17,6 +18,11 @@ static inline uint64_t lesser(uint64_t one, uint64_t other)
     return one < other ? one : other;
 }
 
+static inline uint64_t greater(uint64_t one, uint64_t other)
+{
+    return one > other ? one : other;
+}
+
 /* 0 if the clock is gone. */
 uint64_t clock_ns(clockid_t clock);
 uint64_t monotonic_ns(void);
@@ -25,9 +31,21 @@ struct timespec timespec_of(uint64_t ns);
 /* Reads the start of a small file, as a string. False if it cannot. */
 bool read_small_file(const char *path, char *text, size_t size);
 
-/* As ps shows it: 'R', 'S', 'D', 'T'. '?' without /proc. */
+/* As ps shows it: 'R', 'S', 'D', 'T'. '?' where /proc does not tell, as under hidepid. */
 char task_state(pid_t process, pid_t thread);
 
+/* Whether a write to standard error would wait for its reader, as behind a pager. */
+bool stderr_is_backed_up(void);
+
+/* The C library's cpu_set_t has room for 1,024 CPUs, and a kernel that knows of more refuses it. */
+enum { MAX_CPUS = 8192 };
+
+struct cpu_mask {
+    cpu_set_t sets[MAX_CPUS / CPU_SETSIZE];
+};
+
+/* The inherited affinity mask. False if the kernel will not say. */
+bool allowed_cpus(struct cpu_mask *mask);
 uint32_t allowed_cpu_count(void);
 uint64_t resident_bytes(void);
 /* Physical memory, or less under a control group or a resource limit. */

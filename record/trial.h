@@ -28,6 +28,14 @@ enum outcome {
     OUTCOME_COUNT
 };
 
+/* Why a trial with OUTCOME_ERROR tested nothing. */
+enum obstacle {
+    OBSTACLE_MACHINE, /* it was spoiled */
+    OBSTACLE_REFUSAL, /* the workload's setup() declined this configuration */
+    OBSTACLE_MISTAKE, /* the workload breaks a rule of the interface, and would do so again */
+    OBSTACLE_COUNT
+};
+
 /* Everything that bears on the failure probability, but for the width and the host. */
 struct experiment {
     char workload[NAME_SIZE];

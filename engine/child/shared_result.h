@@ -18,6 +18,8 @@ enum verdict_state { VERDICT_NONE, VERDICT_CLAIMED, VERDICT_GIVEN };
 /* A signal handler cannot format, so it leaves the parts. */
 struct fault {
     int32_t signal; /* 0 if there was none */
+    bool exited;    /* the workload called exit() */
+    int32_t exit_status;
     int32_t thread; /* -1 if it was no worker */
     bool has_address;
     uint64_t address;
@@ -29,6 +31,7 @@ struct shared_result {
     _Atomic uint64_t heartbeat; /* moves while the child is able to judge itself */
     _Atomic uint32_t verdict_state;
     uint32_t outcome;
+    uint32_t obstacle;
     char detail[TEXT_SIZE];
     struct fault fault;
     bool undecided; /* some history could not be judged */
@@ -39,6 +42,7 @@ struct shared_result {
     uint64_t highest_sequence;
     uint64_t elapsed_ns;
     uint64_t cpu_ns;
+    uint64_t slowest_ns; /* see hang_limit_learn() */
     struct costs costs;
     bool has_census;
     struct census census;

@@ -1,5 +1,6 @@
 #include "engine/child/verdict.h"
 
+#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,11 +11,6 @@ struct shared_result *shared_result;
 void (*child_tally)(void);
 void (*child_ended)(const struct trial *trial);
 _Thread_local int32_t child_worker = -1;
-
-void child_heartbeat(void)
-{
-    atomic_fetch_add_explicit(&shared_result->heartbeat, 1, memory_order_relaxed);
-}
 
 void child_enter_phase(enum phase phase)
 {
@@ -54,10 +50,11 @@ void verdict_conclude(enum outcome outcome)
     _exit(EXIT_SUCCESS);
 }
 
-static _Noreturn __attribute__((format(printf, 2, 0))) void
-conclude_saying(enum outcome outcome, const char *format, va_list arguments)
+static _Noreturn __attribute__((format(printf, 3, 0))) void
+conclude_saying(enum outcome outcome, enum obstacle obstacle, const char *format, va_list arguments)
 {
     verdict_claim();
+    shared_result->obstacle = obstacle;
     vsnprintf(shared_result->detail, sizeof shared_result->detail, format, arguments);
     verdict_conclude(outcome);
 }
@@ -67,7 +64,22 @@ void verdict_give(enum outcome outcome, const char *format, ...)
     va_list arguments;
 
     va_start(arguments, format);
-    conclude_saying(outcome, format, arguments);
+    conclude_saying(outcome, OBSTACLE_MACHINE, format, arguments);
+}
+
+void verdict_mistake(const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    conclude_saying(OUTCOME_ERROR, OBSTACLE_MISTAKE, format, arguments);
+}
+
+void verdict_setup_declined(void)
+{
+    if (errno == ENOMEM)
+        verdict_give(OUTCOME_ERROR, "no memory to be had: the workload's setup() returned NULL");
+    reusectl_fail(REUSECTL_STRUCTURE, "the workload's setup() returned NULL");
 }
 
 void verdict_pass(void)
@@ -83,6 +95,8 @@ void reusectl_fail(enum reusectl_failure failure, const char *format, ...)
     va_list arguments;
 
     va_start(arguments, format);
-    conclude_saying(atomic_load(&shared_result->phase) < PHASE_RUNNING ? OUTCOME_ERROR : outcome,
-                    format, arguments);
+    /* Before any operation has run, this is how setup() says why it declines. */
+    if (atomic_load(&shared_result->phase) < PHASE_RUNNING)
+        conclude_saying(OUTCOME_ERROR, OBSTACLE_REFUSAL, format, arguments);
+    conclude_saying(outcome, OBSTACLE_MACHINE, format, arguments);
 }

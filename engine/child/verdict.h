@@ -21,11 +21,22 @@ extern void (*child_ended)(const struct trial *trial);
 extern _Thread_local int32_t child_worker;
 
 void child_enter_phase(enum phase phase);
-void child_heartbeat(void);
+
+/* Shows the parent that the trial gets on. It is cheap enough for every operation. */
+static inline void child_heartbeat(void)
+{
+    const uint64_t beats = atomic_load_explicit(&shared_result->heartbeat, memory_order_relaxed);
+
+    atomic_store_explicit(&shared_result->heartbeat, beats + 1, memory_order_relaxed);
+}
 
 _Noreturn void verdict_give(enum outcome outcome, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 _Noreturn void verdict_pass(void);
+/* Names a way in which the workload breaks the interface's rules. It is no failure, and no pass. */
+_Noreturn void verdict_mistake(const char *format, ...) __attribute__((format(printf, 1, 2)));
+/* After setup() has returned NULL. The caller cleared errno before it called setup(). */
+_Noreturn void verdict_setup_declined(void);
 
 /* The two halves of a verdict, for a signal handler. The first returns to its first caller only. */
 void verdict_claim(void);

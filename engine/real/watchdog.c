@@ -1,7 +1,7 @@
 #include "engine/real/watchdog.h"
 
 #include "engine/child/verdict.h"
-#include "engine/engine.h"
+#include "engine/hang_limit.h"
 #include "engine/system.h"
 
 #include <inttypes.h>
@@ -12,11 +12,10 @@
 
 #define TICK (10 * MILLISECOND)
 #define LOOK_PERIOD (100 * MILLISECOND)
-#define LONGEST_GAP (250 * MILLISECOND)    /* a longer one was a suspension, not running time */
-#define POOL_PATIENCE (200 * MILLISECOND)  /* CPU time, shared among those that have not stopped */
-#define THREAD_PATIENCE (4 * MILLISECOND)  /* but at least this for each */
-#define GUEST_PATIENCE (250 * MILLISECOND) /* and this, where we do not know how long it needs */
-#define SLEEP_PATIENCE (250 * MILLISECOND)
+#define LONGEST_GAP (250 * MILLISECOND)  /* a longer one was a suspension, not running time */
+#define SUSPICIOUS_CPU (4 * MILLISECOND) /* for one operation */
+#define LONGEST_STARVATION (10 * SECOND) /* a worker with no CPU time for longer is asleep */
+#define UNSEEN_WORK (5 * SECOND) /* the least limit, where a worker may wait for other threads */
 #define GIBIBYTE (UINT64_C(1) << 30)
 
 /* What the watchdog has seen of one worker since it last made progress. */
@@ -25,6 +24,7 @@ struct watch {
     uint64_t cpu_ns;
     uint64_t burned_ns;
     uint64_t slept_ns;
+    uint64_t idle_ns; /* with no CPU time, where /proc does not say why */
 };
 
 static struct watch watches[MAX_THREADS];
@@ -45,29 +45,39 @@ static void note_cpu(const struct worker_thread *thread, struct watch *watch, ui
     watch->cpu_ns = cpu_ns;
 }
 
-static void note_sleep(const struct worker_thread *thread, struct watch *watch)
+/* To wait for the reader of a pipe is no fault of the workload's. */
+static void note_tick(const struct worker_thread *thread, struct watch *watch, bool output_waits)
 {
     const pid_t task = atomic_load(&thread->task);
-    const int state = task != 0 ? task_state(getpid(), task) : 'R';
+    const int state = task != 0 && !output_waits ? task_state(getpid(), task) : 'R';
+    const uint64_t burned_ns = watch->burned_ns;
 
-    /* Without /proc, sleeping and starving look the same, so wait far longer. */
-    if (state == 'S')
-        watch->slept_ns += TICK;
-    else if (state == '?')
-        watch->slept_ns += TICK / 100;
-    else
-        watch->slept_ns = 0;
+    note_cpu(thread, watch, TICK);
+    watch->slept_ns = state == 'S' ? watch->slept_ns + TICK : 0;
+    watch->idle_ns =
+        state == '?' && watch->burned_ns - burned_ns < TICK / 100 ? watch->idle_ns + TICK : 0;
 }
 
 static void forget(const struct worker_pool *pool)
 {
     for (uint32_t index = 0; index < pool->count; index++)
         watches[index] =
-            (struct watch){atomic_load(&pool->threads[index].worker.operations), 0, 0, 0};
+            (struct watch){.operations = atomic_load(&pool->threads[index].worker.operations)};
+}
+
+/* For the limits of later trials: these workers have finished after all. */
+static void note_slowest(const struct worker_pool *pool)
+{
+    for (uint32_t index = 0; index < pool->count; index++) {
+        if (worker_is_resting(&pool->threads[index]))
+            shared_result->slowest_ns =
+                greater(shared_result->slowest_ns,
+                        greater(watches[index].burned_ns, watches[index].slept_ns));
+    }
 }
 
 static _Noreturn void declare_hang(const struct worker_pool *pool, uint32_t working,
-                                   const char *how)
+                                   const char *how, uint64_t limit_ns)
 {
     const struct worker_thread *thread = pool->threads;
 
@@ -76,34 +86,36 @@ static _Noreturn void declare_hang(const struct worker_pool *pool, uint32_t work
 
     const struct reusectl_probes *const probes = atomic_load(&thread->probes);
     const struct reusectl_site *const site = probes ? probes->last : NULL;
-    const bool began = atomic_load(&shared_result->phase) == PHASE_RUNNING;
+    const bool began = atomic_load(&shared_result->phase) >= PHASE_RUNNING;
+    char limit[NAME_SIZE] = "";
     char place[NAME_SIZE + 32] = "";
 
+    if (limit_ns != 0 && pool->run->request->info->path[0] != '\0')
+        snprintf(limit, sizeof limit, " within the limit of %.3g s", (double)limit_ns / 1e9);
     if (site)
         snprintf(place, sizeof place, "; T%" PRIu32 " last passed '%s'", thread->worker.index,
                  site->name);
     verdict_give(began ? OUTCOME_HANG : OUTCOME_ERROR,
-                 "%" PRIu32 " of %" PRIu32 " threads %s without finishing %s%s", working,
-                 pool->count, how, began ? "an operation" : "their set-up", place);
+                 "%" PRIu32 " of %" PRIu32 " threads %s without finishing %s%s%s", working,
+                 pool->count, how, began ? "an operation" : "their set-up", limit, place);
 }
 
-/* CPU time. A built-in's operations are known to be short; a user's may take turns at a lock. */
-static uint64_t spin_patience(const struct trial_context *run, uint32_t working)
+/* A workload with threads of its own may be waiting for one that we cannot see starve. */
+static uint64_t with_unseen_work(const struct worker_pool *pool, uint64_t limit_ns)
 {
-    const uint64_t least_ns = run->request->info->plain ? THREAD_PATIENCE : GUEST_PATIENCE;
+    const bool may_wait = (pool->run->workload->traits & REUSECTL_REAL_THREADS_ONLY) ||
+                          atomic_load(&shared_result->phase) < PHASE_RUNNING;
 
-    return POOL_PATIENCE / working > least_ns ? POOL_PATIENCE / working : least_ns;
+    return may_wait ? greater(limit_ns, lesser(20 * limit_ns, UNSEEN_WORK)) : limit_ns;
 }
 
-/* How the workers are stuck, or NULL if one may yet finish. */
-static const char *diagnose(const struct worker_pool *pool, uint32_t working)
+/* Returns if some worker may yet finish. */
+static void judge(const struct worker_pool *pool, uint32_t working)
 {
-    /* A workload with threads of its own may be waiting for one that we cannot see starve. */
-    const uint64_t scale = (pool->run->workload->traits & REUSECTL_REAL_THREADS_ONLY) ||
-                                   atomic_load(&shared_result->phase) != PHASE_RUNNING
-                               ? 20
-                               : 1;
-    const uint64_t patience_ns = scale * spin_patience(pool->run, working);
+    const struct trial_request *const request = pool->run->request;
+    const uint64_t spin_ns = with_unseen_work(pool, hang_limit_spinning(request, working));
+    const uint64_t sleep_ns = with_unseen_work(pool, hang_limit_sleeping(request));
+    const bool output_waits = stderr_is_backed_up();
     uint32_t spinning = 0;
     uint32_t blocked = 0;
 
@@ -113,18 +125,19 @@ static const char *diagnose(const struct worker_pool *pool, uint32_t working)
 
         if (worker_is_resting(thread))
             continue;
-        if (watch->burned_ns < patience_ns) {
-            note_cpu(thread, watch, TICK);
-            note_sleep(thread, watch);
-        }
-        if (watch->burned_ns >= patience_ns)
+        if (watch->burned_ns < spin_ns)
+            note_tick(thread, watch, output_waits);
+        if (watch->burned_ns >= spin_ns)
             spinning++;
-        else if (watch->slept_ns >= scale * SLEEP_PATIENCE)
+        else if (watch->slept_ns >= sleep_ns ||
+                 watch->idle_ns >= greater(sleep_ns, LONGEST_STARVATION))
             blocked++;
     }
     if (spinning + blocked != working || atomic_load(&pool->resting) != pool->count - working)
-        return NULL;
-    return spinning > 0 ? "spin" : "are blocked";
+        return;
+    if (spinning > 0)
+        declare_hang(pool, working, "spin", spin_ns);
+    declare_hang(pool, working, "are blocked", sleep_ns);
 }
 
 /*
@@ -155,19 +168,19 @@ void watchdog_await_rest(struct worker_pool *pool)
         if (resting == pool->count || monotonic_ns() - before_ns < TICK)
             continue;
         if (resting != seen) {
+            if (seen != UINT32_MAX)
+                note_slowest(pool);
             seen = resting;
             first_bytes = resident_bytes();
             forget(pool);
         }
         await_every_cpu();
-
-        const char *const how = diagnose(pool, pool->count - resting);
-
-        if (how)
-            declare_hang(pool, pool->count - resting, how);
+        judge(pool, pool->count - resting);
         if (resident_bytes() > first_bytes + growth_allowed())
-            declare_hang(pool, pool->count - resting, "keep allocating");
+            declare_hang(pool, pool->count - resting, "keep allocating", 0);
     }
+    if (seen != UINT32_MAX)
+        note_slowest(pool);
 }
 
 /* Whether some worker spins, or none gets anywhere. A false suspicion costs only a pause. */
@@ -185,7 +198,7 @@ static bool is_suspect(const struct worker_pool *pool)
             any_progress = true;
         } else {
             note_cpu(&pool->threads[index], watch, LOOK_PERIOD);
-            any_spinning |= watch->burned_ns >= THREAD_PATIENCE;
+            any_spinning |= watch->burned_ns >= SUSPICIOUS_CPU;
         }
     }
     return any_spinning || !any_progress;

@@ -4,7 +4,8 @@
  * On any suspicion, and at the end, all workers are told to stop after their current operation,
  * and injected stalls cease. It is a hang if every worker that has not stopped then burns its own
  * CPU time or sleeps, with none of them finishing. A worker that only waits for a CPU does neither,
- * and so holds the verdict off, however long that takes.
+ * and so holds the verdict off, however long that takes. So does one that waits for the reader of
+ * its output. engine/hang_limit.h says how long a worker may burn or sleep.
  */
 #ifndef ENGINE_REAL_WATCHDOG_H
 #define ENGINE_REAL_WATCHDOG_H

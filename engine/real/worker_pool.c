@@ -10,10 +10,11 @@
 #include "engine/real/watchdog.h"
 #include "engine/system.h"
 
+#include <inttypes.h>
 #include <string.h>
 #include <unistd.h>
 
-enum { STACK_SIZE = 1 << 20, REQUEST_BITS = 2, REQUEST_MASK = (1 << REQUEST_BITS) - 1 };
+enum { BUILT_IN_STACK_SIZE = 1 << 20, REQUEST_BITS = 2, REQUEST_MASK = (1 << REQUEST_BITS) - 1 };
 
 static struct worker_pool the_pool;
 
@@ -33,15 +34,40 @@ bool worker_is_resting(const struct worker_thread *thread)
 }
 
 /* The two sequentially consistent writes hand all that this thread did to the watchdog. */
-static void rest(struct worker_thread *thread, uint32_t command)
+static void come_to_rest(struct worker_thread *thread, uint32_t command)
 {
     struct worker_pool *const pool = thread->pool;
 
     atomic_store(&thread->obeyed, command);
     if (atomic_fetch_add(&pool->resting, 1) + 1 == pool->count)
         futex_wake_all(&pool->resting);
-    while (atomic_load(&pool->command) == command)
-        futex_wait(&pool->command, command, 0);
+}
+
+/* A thread that has left waits on a word of its own, so that pool_call() wakes no other. */
+static _Noreturn void serve_calls(struct worker_thread *thread, uint32_t command)
+{
+    /* No stall is injected from here on. */
+    reusectl_probes.countdown = INT64_MAX;
+    reusectl_probes.wanted = 0;
+    for (;;) {
+        come_to_rest(thread, command);
+        while (atomic_load(&thread->obeyed) == command)
+            futex_wait(&thread->obeyed, command, 0);
+        thread->call(thread->call_argument);
+    }
+}
+
+void pool_call(uint32_t worker, void (*body)(void *argument), void *argument)
+{
+    struct worker_thread *const thread = &the_pool.threads[worker];
+
+    thread->call = body;
+    thread->call_argument = argument;
+    atomic_fetch_sub(&the_pool.resting, 1);
+    /* It hands the call to the load in serve_calls(). */
+    atomic_store(&thread->obeyed, 0);
+    futex_wake_all(&thread->obeyed);
+    watchdog_await_rest(&the_pool);
 }
 
 static void repeat(const struct trial_context *run, struct reusectl_worker *worker)
@@ -52,7 +78,7 @@ static void repeat(const struct trial_context *run, struct reusectl_worker *work
         reusectl_repeat(run->state, worker, run->workload->operate);
 }
 
-/* Never returns: the watchdog reads this thread's tallies to the end. */
+/* It never returns: the watchdog reads this thread's tallies to the end. */
 static void *work(void *argument)
 {
     struct worker_thread *const thread = argument;
@@ -60,6 +86,7 @@ static void *work(void *argument)
 
     child_worker = (int32_t)thread->worker.index;
     fault_prepare_thread();
+    pthread_setspecific(thread->pool->exit_key, thread);
     memory_choose_heap(thread->worker.index);
     atomic_store(&thread->task, gettid());
     atomic_store(&thread->probes, &reusectl_probes);
@@ -76,32 +103,43 @@ static void *work(void *argument)
             repeat(run, &thread->worker);
             continue;
         }
-        if ((command & REQUEST_MASK) == REQUEST_LEAVE && run->workload->leave)
-            run->workload->leave(run->state, &thread->worker);
-        rest(thread, command);
+        if ((command & REQUEST_MASK) == REQUEST_LEAVE) {
+            if (run->workload->leave)
+                run->workload->leave(run->state, &thread->worker);
+            serve_calls(thread, command);
+        }
+        come_to_rest(thread, command);
+        while (atomic_load(&thread->pool->command) == command)
+            futex_wait(&thread->pool->command, command, 0);
     }
     return NULL;
+}
+
+static void on_thread_exit(void *argument)
+{
+    const struct worker_thread *const thread = argument;
+
+    verdict_give(OUTCOME_FAULT,
+                 "the workload ended the thread of T%" PRIu32 " itself, as pthread_exit() does",
+                 thread->worker.index);
 }
 
 static int start_thread(struct worker_thread *thread, const struct placement *placement)
 {
     pthread_attr_t attributes;
-    cpu_set_t cpu;
 
     pthread_attr_init(&attributes);
-    pthread_attr_setstacksize(&attributes, STACK_SIZE);
+    /* A user's code gets the default, which follows ulimit -s. Ours is known to need less. */
+    if (thread->pool->run->request->info->path[0] == '\0')
+        pthread_attr_setstacksize(&attributes, BUILT_IN_STACK_SIZE);
 
     int error = pthread_create(&thread->handle, &attributes, work, thread);
 
     pthread_attr_destroy(&attributes);
     if (error == 0)
         error = pthread_getcpuclockid(thread->handle, &thread->cpu_clock);
-    /* Where pinning is refused, the thread keeps the inherited mask. */
-    if (error == 0 && placement->count > 0) {
-        CPU_ZERO(&cpu);
-        CPU_SET((size_t)placement->cpus[thread->worker.index % placement->count].number, &cpu);
-        pthread_setaffinity_np(thread->handle, sizeof cpu, &cpu);
-    }
+    if (error == 0)
+        placement_pin(placement, thread->worker.index, thread->handle);
     return error;
 }
 
@@ -110,6 +148,8 @@ static void start_threads(struct worker_pool *pool)
     static struct placement placement;
 
     placement_find(&placement);
+    if (pthread_key_create(&pool->exit_key, on_thread_exit) != 0)
+        verdict_give(OUTCOME_ERROR, "no thread-specific key to be had");
     pool_request(pool, REQUEST_PAUSE);
     for (uint32_t index = 0; index < pool->count; index++) {
         struct worker_thread *const thread = &pool->threads[index];

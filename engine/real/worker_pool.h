@@ -18,13 +18,16 @@ struct worker_thread {
     _Atomic pid_t task;
     struct reusectl_probes *_Atomic probes; /* in its thread's own storage */
     struct near_miss_table *near_misses;
-    _Atomic uint32_t obeyed; /* the last command at which it came to rest */
+    _Atomic uint32_t obeyed;      /* the last command at which it came to rest */
+    void (*call)(void *argument); /* see pool_call() */
+    void *call_argument;
 };
 
 struct worker_pool {
     const struct trial_context *run;
     struct worker_thread *threads;
     uint32_t count;
+    pthread_key_t exit_key; /* its destructor notices a worker thread that ends */
     _Atomic uint64_t elapsed_ns;
     /* 0 to run. Else a request, and above it a serial number that tells one pause from the next. */
     _Alignas(128) _Atomic uint32_t command;
@@ -35,7 +38,13 @@ struct worker_pool {
 /* Returns the workers' checksum once they have all left. A hang ends the child. */
 uint64_t pool_run(struct trial_context *run);
 
-/* All workers must be at rest, unless they are running. */
+/*
+ * After pool_run(): runs a function in that worker's own thread, while the others rest. If it never
+ * returns, the trial is a hang.
+ */
+void pool_call(uint32_t worker, void (*body)(void *argument), void *argument);
+
+/* Any earlier request to pause must have been obeyed by all. */
 void pool_request(struct worker_pool *pool, enum pool_request request);
 bool worker_is_resting(const struct worker_thread *thread);
 

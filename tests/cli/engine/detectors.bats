@@ -32,7 +32,7 @@ stuck() {
 }
 
 @test "workers that are all blocked are a hang, and slow ones are not" {
-    [[ $(stuck 1) == "hang|2 of 2 threads are blocked"* ]]
+    [[ $(stuck 1 --hang-timeout 200ms) == "hang|2 of 2 threads are blocked"* ]]
     [[ $(stuck 4) == "ok|" ]]
     [[ $(stuck 5 --threads 48) == "ok|" ]]
 }
