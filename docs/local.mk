@@ -7,6 +7,7 @@ dist_manual_DATA += \
 	docs/cluster.md \
 	docs/curves.svg \
 	docs/database.md \
+	docs/glossary.md \
 	docs/hunting.md \
 	docs/install.md \
 	docs/library.md \
