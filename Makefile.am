@@ -28,7 +28,7 @@ manualdir = $(docdir)/docs
 dist_doc_DATA = LICENSE README.md
 dist_manual_DATA =
 pkginclude_HEADERS =
-EXTRA_DIST = .clang-format .clang-tidy quickstart
+EXTRA_DIST = .ci/check-includes .clang-format .clang-tidy quickstart
 EXTRA_PROGRAMS =
 BUILT_SOURCES =
 CLEANFILES =
@@ -54,7 +54,12 @@ TEST_EXTENSIONS = .bats
 BATS_LOG_COMPILER = $(BATS)
 AM_BATS_LOG_FLAGS = --tap --print-output-on-failure
 AM_TESTS_ENVIRONMENT = export BUILD_DIR='$(abs_top_builddir)' CC='$(CC)' \
-	SANITIZER_CFLAGS='$(SANITIZER_CFLAGS)';
+	SANITIZER_CFLAGS='$(SANITIZER_CFLAGS)' TEST_CACHE="$${TEST_CACHE:-$(abs_top_builddir)/tests/cache}";
+
+# The tests share the workloads that they build, for as long as the program stays the same.
+check_DATA += tests/cache/stamp
+tests/cache/stamp: reusectl$(EXEEXT)
+	$(AM_V_at)rm -rf $(@D) && $(MKDIR_P) $(@D) && touch $@
 
 include bench/local.mk
 include cli/local.mk
@@ -118,6 +123,6 @@ check-compilers: reusectl$(EXEEXT) $(filter clang/reusectl,$(PEER))
 	$(srcdir)/tests/support/check-compilers ./reusectl$(EXEEXT) $(PEER)
 
 clean-local:
-	rm -rf aarch64 clang deb
+	rm -rf aarch64 clang deb tests/cache
 
 .PHONY: $(PHONY_TARGETS)

@@ -24,6 +24,10 @@ install-data-local:
 	chmod 644 '$(DESTDIR)$(pkgconfigdir)/reusectl.pc'
 	$(INSTALL_DATA) $(srcdir)/contrib/reusectl.bash '$(DESTDIR)$(completiondir)/reusectl'
 
+# The installed program must find the installed headers.
+installcheck-local:
+	'$(DESTDIR)$(bindir)/reusectl' build '$(DESTDIR)$(examplesdir)/ring.c' --output /dev/null
+
 uninstall-local:
 	rm -f '$(DESTDIR)$(pkgconfigdir)/reusectl.pc' '$(DESTDIR)$(completiondir)/reusectl'
 

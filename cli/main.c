@@ -3,11 +3,14 @@
 #include "cli/args/describe.h"
 #include "cli/args/help.h"
 #include "cli/output.h"
+#include "db/db.h"
+#include "engine/interrupt.h"
 
 #include <argp.h>
 #include <assert.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <langinfo.h>
 #include <locale.h>
 #include <signal.h>
 #include <string.h>
@@ -230,6 +233,17 @@ static bool fill_closed_descriptors(void)
     return true;
 }
 
+/*
+ * Only whether the user has UTF-8 is taken from the locale. Numbers are written the same way
+ * everywhere, and names must ignore letter case in the same way, which in Turkish they would not.
+ */
+static void adopt_character_set(void)
+{
+    setlocale(LC_CTYPE, "");
+    if (strcmp(nl_langinfo(CODESET), "UTF-8") != 0 || setlocale(LC_CTYPE, "C.UTF-8") == NULL)
+        setlocale(LC_CTYPE, "C");
+}
+
 int main(int argc, char **argv)
 {
     struct output standard = {.stream = stdout};
@@ -237,12 +251,14 @@ int main(int argc, char **argv)
 
     if (argc < 1 || !fill_closed_descriptors())
         return EX_OSERR;
-    /* Only the character set: numbers are written the same way everywhere. */
-    setlocale(LC_CTYPE, "");
+    adopt_character_set();
     /* A message is one write, so that those of several processes do not mix. */
     setvbuf(stderr, NULL, _IOLBF, BUFSIZ);
     /* A file-size limit is then an error that can be reported. */
     signal(SIGXFSZ, SIG_IGN);
+    /* This changes nothing, except as process 1, which would otherwise ignore the signals. */
+    interrupt_uninstall();
+    db_set_cancel_check(interrupt_pending);
 
     const int status = dispatch(argc, argv);
 

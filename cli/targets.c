@@ -4,7 +4,6 @@
 #include "compile/compile.h"
 #include "workloads/registry.h"
 
-#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,26 +16,40 @@ bool names_shared_object(const char *name)
            (extension != NULL && strcmp(extension, ".so") == 0);
 }
 
+/* The user knows a workload by its source, and not by its file in the cache. */
+static bool name_by_source(struct problem *problem, const char *object, const char *source)
+{
+    for (const char *found; (found = strstr(problem->message, object)) != NULL;) {
+        const struct problem old = *problem;
+        const int before = (int)(found - problem->message);
+
+        problem_set(problem, old.status, "%.*s%s%s", before, old.message, source,
+                    old.message + before + strlen(object));
+    }
+    return false;
+}
+
 /* A shared object, or a source, which is built first. */
 static bool workload_info_from_file(struct workload_info *info, const char *path,
                                     struct problem *problem)
 {
     const struct compile_log log = {.diagnostics = stderr, .notice = notice};
     const bool is_source = compile_is_source(path);
-    char built[PATH_SIZE];
+    struct cached_workload built = {0};
 
-    if (is_source && !compile_cached(path, built, &log, problem))
+    if (is_source && !compile_cached(path, &built, &log, problem))
         return false;
 
-    const char *const object = is_source ? built : path;
+    const char *const object = is_source ? built.object : path;
     /* Before loading, since the warning may be why the object turns out to be of no use. */
     const bool has_unseen_atomics = compile_warn_of_unseen(object, path, &log);
 
     if (!workload_info_from_object(info, object, problem))
-        return false;
+        return is_source && name_by_source(problem, object, path);
+    memcpy(info->source, built.source, sizeof info->source);
     info->has_unseen_atomics = has_unseen_atomics;
-    if (is_source && realpath(path, info->source) == NULL)
-        return problem_set(problem, EX_NOINPUT, "cannot open %s: %s", path, strerror(errno));
+    if (info->has_no_atomics)
+        compile_warn_of_no_atomics(path, &log);
     return true;
 }
 

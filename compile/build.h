@@ -2,6 +2,7 @@
 #ifndef COMPILE_BUILD_H
 #define COMPILE_BUILD_H
 
+#include "compile/bundle.h"
 #include "compile/jobs.h"
 #include "compile/recipe.h"
 
@@ -11,10 +12,8 @@ struct build {
     struct path folder;
     sigset_t saved_signals;
 
-    struct path forms[FORMS]; /* each a shared object */
     struct words inputs;
-    struct words unseen; /* warnings */
-    uint64_t id;
+    struct bundle bundle;
 };
 
 /* Makes the folder inside `parent`. No signal ends the process until build_close() removes it. */
@@ -22,8 +21,6 @@ bool build_open(struct build *build, const struct recipe *recipe, const char *pa
                 const struct compile_log *log, struct problem *problem);
 /* Compiles, links and checks both forms. */
 bool build_run(struct build *build, struct problem *problem);
-/* Writes the two forms as one file. The caller checks the stream. */
-bool build_write(const struct build *build, FILE *out, struct problem *problem);
 void build_close(struct build *build);
 
 #endif

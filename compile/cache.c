@@ -128,7 +128,7 @@ static bool store_object(const struct build *build, const char *object, struct p
 
     FILE *const out = fopen(draft.text, "we");
 
-    if (out && !build_write(build, out, problem)) {
+    if (out && !bundle_write(&build->bundle, out, problem)) {
         fclose(out);
         return false;
     }
@@ -152,7 +152,8 @@ static bool build_entry(const struct entry *entry, struct path *object,
     /* The compiler may then have read something other than what was hashed. */
     const bool edited = built && inputs_changed_since(&build.inputs, started);
 
-    *object = object_path(entry, edited ? build.id ^ (uint64_t)started.tv_nsec : build.id);
+    *object =
+        object_path(entry, edited ? build.bundle.id ^ (uint64_t)started.tv_nsec : build.bundle.id);
 
     const bool ok = built && store_object(&build, object->text, problem);
 
@@ -213,22 +214,24 @@ static bool find_or_build(const struct entry *entry, struct path *object,
     return ok;
 }
 
-bool compile_cached(const char *source, char object[PATH_SIZE], const struct compile_log *log,
-                    struct problem *problem)
+bool compile_cached(const char *source, struct cached_workload *found,
+                    const struct compile_log *log, struct problem *problem)
 {
     const struct compile_request request = {.files = &source, .file_count = 1};
     struct recipe recipe;
     struct entry entry = {.recipe = &recipe};
-    struct path found;
+    struct path object;
     bool ok = recipe_make(&recipe, &request, problem) && find_folder(&entry.folder, problem);
 
     if (ok) {
         entry.stem = path_format("%s/%016" PRIx64, entry.folder.text, recipe_key(&recipe));
-        ok = find_or_build(&entry, &found, log, problem);
+        ok = find_or_build(&entry, &object, log, problem);
     }
     if (ok) {
-        mark_used(found.text);
-        memcpy(object, found.text, PATH_SIZE);
+        mark_used(object.text);
+        memcpy(found->object, object.text, PATH_SIZE);
+        snprintf(found->source, PATH_SIZE, "%s",
+                 recipe.crate.text[0] ? recipe.crate.text : recipe.sources.items[0]);
     }
     recipe_free(&recipe);
     return ok;

@@ -41,6 +41,12 @@ struct compile_request {
     size_t flag_count;
 };
 
+/* Both paths are absolute. */
+struct cached_workload {
+    char source[PATH_SIZE];
+    char object[PATH_SIZE];
+};
+
 enum flag_set { FLAGS_FOR_C, FLAGS_FOR_CXX, FLAGS_FOR_LINKER, FLAGS_FOR_RUST, FLAG_SETS };
 
 /* Whether the name ends like a C, C++ or Rust source. */
@@ -54,11 +60,17 @@ bool compile_workload(const struct compile_request *request, FILE *out,
  * Finds the workload of one source in the user's cache, or builds it there. A file in the cache is
  * never rewritten, so any number of processes may build and use it at once.
  */
-bool compile_cached(const char *source, char object[PATH_SIZE], const struct compile_log *log,
-                    struct problem *problem);
+bool compile_cached(const char *source, struct cached_workload *found,
+                    const struct compile_log *log, struct problem *problem);
+
+/* Makes one workload of the two forms, where another build system has linked each. */
+bool compile_join(const char *instrumented, const char *plain, FILE *out,
+                  const struct compile_log *log, struct problem *problem);
 
 /* Gives notice of the atomics that no hook sees in an instrumented object. True if it has any. */
 bool compile_warn_of_unseen(const char *object, const char *name, const struct compile_log *log);
+
+void compile_warn_of_no_atomics(const char *name, const struct compile_log *log);
 
 /* Prints the flags with which another build system makes the instrumented form. */
 bool compile_print_flags(FILE *out, enum flag_set set, struct problem *problem);

@@ -1,6 +1,8 @@
 libcore_a_SOURCES += \
 	compile/build.c \
 	compile/build.h \
+	compile/bundle.c \
+	compile/bundle.h \
 	compile/cache.c \
 	compile/compile.h \
 	compile/files.c \

@@ -185,7 +185,9 @@ static const char *value_of(const struct words *flags, size_t index, const char 
 
     if (!starts_with(word, option))
         return NULL;
-    return word[strlen(option)] ? word + strlen(option) : flags->items[index + 1];
+    if (word[strlen(option)])
+        return word + strlen(option);
+    return index + 1 < flags->count ? flags->items[index + 1] : NULL;
 }
 
 static void note_if_file(struct recipe *recipe, const char *path)

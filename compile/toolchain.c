@@ -86,11 +86,28 @@ static bool read_description(struct compiler *compiler, const char *text, struct
                        languages[compiler->language].variable);
 }
 
+static bool judge_answer(struct compiler *compiler, const struct job *job, struct problem *problem)
+{
+    const char *const language = languages[compiler->language].name;
+    const char *const output = job->output && job->output[0] ? job->output : "it says nothing";
+
+    if (job->start_error != 0)
+        return problem_set(problem, EX_OSERR,
+                           "cannot run the %s compiler '%s': %s; install one (on Debian, the "
+                           "package %s), or name it in $%s",
+                           language, job->command.items[0], strerror(job->start_error),
+                           languages[compiler->language].package,
+                           languages[compiler->language].variable);
+    if (!job->succeeded)
+        return problem_set(problem, EX_OSERR, "the %s compiler '%s' does not work: %.*s", language,
+                           job->command.items[0], (int)strcspn(output, "\n"), output);
+    return read_description(compiler, output, problem);
+}
+
 /* Sets `absent` if there is no such program. */
 static bool try_compiler(struct compiler *compiler, const char *command, bool *absent,
                          struct problem *problem)
 {
-    const char *const language = languages[compiler->language].name;
     struct job job = {0};
 
     words_free(&compiler->command);
@@ -102,21 +119,10 @@ static bool try_compiler(struct compiler *compiler, const char *command, bool *a
     words_append(&job.command, &compiler->command);
     words_split(&job.command, languages[compiler->language].question);
 
-    bool ok = words_complete(&job.command, problem) && jobs_run(&job, 1, problem);
+    const bool ok = words_complete(&job.command, problem) && jobs_run(&job, 1, problem) &&
+                    judge_answer(compiler, &job, problem);
 
     *absent = job.start_error == ENOENT;
-    if (ok && job.start_error != 0)
-        ok = problem_set(problem, EX_OSERR,
-                         "cannot run the %s compiler '%s': %s; install one (on Debian, the package "
-                         "%s), or name it in $%s",
-                         language, job.command.items[0], strerror(job.start_error),
-                         languages[compiler->language].package,
-                         languages[compiler->language].variable);
-    else if (ok && !job.succeeded)
-        ok = problem_set(problem, EX_OSERR, "the %s compiler '%s' does not work: %.*s", language,
-                         command, job.output ? (int)strcspn(job.output, "\n") : 0,
-                         job.output && job.output[0] ? job.output : "");
-    ok = ok && read_description(compiler, job.output, problem);
     job_free(&job);
     return ok;
 }

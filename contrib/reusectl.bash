@@ -18,18 +18,26 @@ _reusectl() {
     COMPREPLY=()
     while IFS= read -r candidate; do
         case $candidate in
-        :files) _reusectl_files "$word" '' ;;
-        :objects) _reusectl_files "$word" '!*.so' ;;
+        :files) _reusectl_files "$word" ;;
+        :objects) _reusectl_files "$word" so c cc cpp cxx rs ;;
         *) [[ $kept$candidate != "$word"* ]] || COMPREPLY+=("$kept$candidate") ;;
         esac
     done < <("${1/#\~\//$HOME/}" "${subcommand[@]}" --_complete="$previous" 2>/dev/null)
 }
 
-# _reusectl_files WORD EXCLUDED
+# _reusectl_files WORD [EXTENSION...]
 _reusectl_files() {
+    local extension
+
     compopt -o filenames 2>/dev/null
     mapfile -t -O "${#COMPREPLY[@]}" COMPREPLY < <(
-        { compgen -f -X "$2" -- "$1"; compgen -d -- "$1"; } | sort -u
+        {
+            (($# > 1)) || compgen -f -- "$1"
+            for extension in "${@:2}"; do
+                compgen -f -X "!*.$extension" -- "$1"
+            done
+            compgen -d -- "$1"
+        } | sort -u
     )
 }
 

@@ -2,6 +2,7 @@ dist_manual_DATA += \
 	docs/algorithms.md \
 	docs/architecture.md \
 	docs/bench.md \
+	docs/building.md \
 	docs/census.md \
 	docs/choosing-a-width.md \
 	docs/cluster.md \

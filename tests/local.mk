@@ -10,6 +10,7 @@ include tests/cli/report/local.mk
 include tests/cli/storage/local.mk
 include tests/support/local.mk
 include tests/unit/check/local.mk
+include tests/unit/compile/local.mk
 include tests/unit/engine/local.mk
 include tests/unit/hunt/local.mk
 include tests/unit/library/local.mk

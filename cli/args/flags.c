@@ -195,7 +195,7 @@ const struct flag since_flag = {
 const struct flag witness_flag = {
     .name = "witness",
     .type = FLAG_FILE,
-    .help = "save the failing schedule here",
+    .help = "save the failing interleaving here",
 };
 
 const struct flag skip_ahead_flag = {

@@ -15,10 +15,11 @@ struct entry {
 static const struct entry exit_statuses[] = {
     {"0", "done, and no trial failed"},
     {"1", "a trial failed (report exits 0 whatever the counts)"},
+    {"2", "inconclusive: a hunt could not confirm a failure, or --strict was not met"},
     {"64", "wrong usage"},
-    {"65", "an input file or database is malformed or too new"},
+    {"65", "an input file or database is malformed or too new, or a source does not compile"},
     {"66", "an input file or database is missing"},
-    {"71", "the system refused a resource"},
+    {"71", "the system refused a resource, or a compiler is missing"},
     {"73", "a file cannot be created"},
     {"74", "an I/O error"},
     {"75", "the database stayed locked; try later"},
@@ -28,6 +29,10 @@ static const struct entry exit_statuses[] = {
 static const struct entry variables[] = {
     {"REUSECTL_DB", "the database, where --db is absent"},
     {"XDG_DATA_HOME", "else it is reusectl/trials.db here (~/.local/share)"},
+    {"CC, CXX, RUSTC", "the compilers for a workload's sources"},
+    {"CPPFLAGS, CFLAGS, CXXFLAGS, LDFLAGS, LDLIBS, RUSTFLAGS", "further flags for them"},
+    {"XDG_CACHE_HOME", "a source given to --workload is built in reusectl/ here (~/.cache)"},
+    {"REUSECTL_INCLUDE", "the folder that holds reusectl's headers, if they have been moved"},
     {"NO_COLOR", "turns colour off"},
     {0},
 };
@@ -37,17 +42,18 @@ const struct command overview = {
     .summary = "Find out how many bits a sequence number needs, and what breaks when it wraps",
     .description =
         "Lock-free code that reuses memory tells old from new by a sequence number, which wraps. "
-        "reusectl runs such code at any width from 2 to 48 bits, catches the failures, and "
-        "estimates how rare they are at the width that you ship.",
+        "A thread that is paused for a whole wrap then takes new for old: the ABA problem. "
+        "reusectl finds such failures in unmodified C, C++ and Rust, explains them step by step, "
+        "and estimates how rare they are at the width that you ship.",
     .operands = "COMMAND [ARGUMENT...]",
     .flags = (const struct flag_use[]){{0}},
     .examples =
         (const struct example[]){
-            {"stress --bits 2..16", "Measure how often the tree fails at each width"},
-            {"report", "Fit a curve, and estimate the time to an error"},
-            {"hunt --workload stack --bits 16 --witness stack.witness",
-             "Find a schedule that breaks 16 bits"},
+            {"hunt --workload adapter.cpp --witness stack.witness",
+             "Find an interleaving of threads that breaks your structure"},
             {"replay stack.witness", "See what went wrong, step by step"},
+            {"stress --bits 2..16", "Measure how often the built-in tree fails at each width"},
+            {"report", "Fit a curve, and estimate the time to failure"},
             {0},
         },
 };

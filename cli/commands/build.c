@@ -15,25 +15,46 @@ static const struct flag print_flags_flag = {
     .help = "build nothing, and print the flags that CMake, Meson or Cargo must give that tool",
 };
 
+static const struct flag plain_flag = {
+    .name = "plain",
+    .type = FLAG_FILE,
+    .help = "compile nothing, and join this plain shared object to FILE, an instrumented one",
+};
+
 static bool print_flags(const struct arguments *arguments, struct problem *problem)
 {
     if (operands(arguments).count > 0 || passed_on(arguments).count > 0 ||
-        flag_given(arguments, &output_flag))
+        flag_given(arguments, &output_flag) || flag_given(arguments, &plain_flag))
         return problem_set(problem, EX_USAGE, "--print-flags takes no files and no other flags");
     return compile_print_flags(stdout, (enum flag_set)flag_choice(arguments, &print_flags_flag),
                                problem);
 }
 
-static bool build_files(const struct arguments *arguments, struct problem *problem)
+static bool write_workload(const struct arguments *arguments, FILE *out, struct problem *problem)
 {
     const struct name_list files = operands(arguments);
     const struct name_list flags = passed_on(arguments);
     const struct compile_request request = {files.items, files.count, flags.items, flags.count};
     const struct compile_log log = {.diagnostics = stderr, .notice = notice};
+    const char *const plain = flag_text(arguments, &plain_flag);
+
+    if (isatty(fileno(out)))
+        return problem_set(problem, EX_USAGE, "--output: a shared object is not for a terminal");
+    if (plain == NULL)
+        return compile_workload(&request, out, &log, problem);
+    if (files.count > 1 || flags.count > 0)
+        return problem_set(
+            problem, EX_USAGE,
+            "--plain goes with one instrumented shared object, and no compiler flags");
+    return compile_join(files.items[0], plain, out, &log, problem);
+}
+
+static bool build_files(const struct arguments *arguments, struct problem *problem)
+{
     const char *const path = flag_text(arguments, &output_flag);
     struct output output;
 
-    if (files.count == 0)
+    if (operands(arguments).count == 0)
         return problem_set(problem, EX_USAGE,
                            "build needs a C, C++ or Rust file; see 'reusectl build --help'");
     if (path == NULL)
@@ -45,13 +66,7 @@ static bool build_files(const struct arguments *arguments, struct problem *probl
                            path);
     if (!output_open_file(&output, arguments, &output_flag, path, problem))
         return false;
-
-    const bool built =
-        isatty(fileno(output.stream))
-            ? problem_set(problem, EX_USAGE, "--output: a shared object is not for a terminal")
-            : compile_workload(&request, output.stream, &log, problem);
-
-    if (built)
+    if (write_workload(arguments, output.stream, problem))
         return output_close(&output, problem);
     output_discard(&output);
     return false;
@@ -84,6 +99,7 @@ const struct command build_command = {
         (const struct flag_use[]){
             {.flag = &output_flag, .help = "the shared object to write"},
             {.flag = &print_flags_flag},
+            {.flag = &plain_flag},
             {0},
         },
     .examples =

@@ -185,7 +185,7 @@ const struct command list_command = {
         (const struct flag_use[]){
             {.flag = &workload_flag,
              .fallback = "",
-             .help = "only these workloads; a shared object is loaded and checked"},
+             .help = "only these workloads; a source is built, and an object is loaded and checked"},
             {.flag = &format_flag},
             {.flag = &output_flag},
             {0},
@@ -194,7 +194,7 @@ const struct command list_command = {
     .examples =
         (const struct example[]){
             {"", "Show everything"},
-            {"--workload ./mine.so --format json", "See which schedules can run your workload"},
+            {"--workload mine.cpp --format json", "See which schedules can run your workload"},
             {0},
         },
     .run = list,

@@ -43,8 +43,8 @@ static bool check_adapter(const struct elf_file *file, const struct adapter *ada
     static const char *const advice[] = {
         [ABSENT] = "see <reusectl/adapter.h>",
         [HIDDEN] = "it must be neither static nor hidden",
-        [MANGLED] = "it lacks C linkage: include <reusectl/adapter.h> and take exactly the "
-                    "parameters that it declares",
+        [MANGLED] = ("it lacks C linkage: include <reusectl/adapter.h> and take exactly the "
+                     "parameters that it declares"),
     };
     enum presence nearest = ABSENT;
     char missing[TEXT_SIZE] = "";

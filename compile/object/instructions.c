@@ -137,16 +137,21 @@ static struct instruction decode_x86(const uint8_t *code)
 
     instruction.length += operand_length(operand);
     instruction.is_atomic = (prefixes.lock || exchanges) && in_memory && !on_stack;
+    instruction.is_wide = instruction.is_atomic && opcode[0] == 0x0f && opcode[1] == 0xc7;
     return instruction;
 }
 
-static bool is_atomic_aarch64(uint32_t word)
+static struct instruction decode_aarch64(uint32_t word)
 {
     const bool exclusive_or_casp = (word & 0x3f800000) == 0x08000000;
     const bool cas = (word & 0x3fa07c00) == 0x08a07c00;
     const bool fetch_or_swap = (word & 0x3f200c00) == 0x38200000 && (word & 0xf000) <= 0x8000;
 
-    return exclusive_or_casp || cas || fetch_or_swap;
+    return (struct instruction){
+        .length = sizeof word,
+        .is_atomic = exclusive_or_casp || cas || fetch_or_swap,
+        .is_wide = exclusive_or_casp && (word & 0x00200000) != 0,
+    };
 }
 
 struct instruction instruction_decode(uint32_t machine, const uint8_t *code, size_t size)
@@ -159,5 +164,5 @@ struct instruction instruction_decode(uint32_t machine, const uint8_t *code, siz
     if (machine == EM_X86_64)
         return decode_x86(bytes);
     memcpy(&word, bytes, sizeof word);
-    return (struct instruction){sizeof word, machine == EM_AARCH64 && is_atomic_aarch64(word)};
+    return machine == EM_AARCH64 ? decode_aarch64(word) : (struct instruction){.length = size};
 }

@@ -9,6 +9,7 @@
 struct instruction {
     size_t length; /* at least 1, and possibly more than was there to read */
     bool is_atomic;
+    bool is_wide; /* it is atomic, on two registers at once */
 };
 
 /* `machine` is an ELF one. On any but those two, no instruction is atomic. */

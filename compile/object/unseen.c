@@ -11,6 +11,7 @@ enum { PLACES_SHOWN = 3 };
 /* The atomic instructions of a file's code, in order. */
 struct scan {
     const struct elf_file *file;
+    bool skips_wide;
     Elf_Scn *section;
     const Elf_Data *code; /* the section's; NULL if it is not executable */
     size_t offset;
@@ -27,7 +28,7 @@ static bool scan_next(struct scan *scan)
                 scan->code->d_size - offset);
 
             scan->offset += instruction.length;
-            if (instruction.is_atomic) {
+            if (instruction.is_atomic && !(instruction.is_wide && scan->skips_wide)) {
                 scan->address = elf64_getshdr(scan->section)->sh_addr + offset;
                 return true;
             }
@@ -66,12 +67,12 @@ static const char *function_at(const struct elf_file *file, uint64_t address)
     return NULL;
 }
 
-static bool is_from_rustc(const struct elf_file *file)
+static bool is_from(const struct elf_file *file, const char *compiler)
 {
     size_t size;
     const char *const tools = elf_file_section(file, ".comment", &size);
 
-    return tools && memmem(tools, size, "rustc", strlen("rustc"));
+    return tools && memmem(tools, size, compiler, strlen(compiler));
 }
 
 /* The units of Rust's prebuilt library are named by their paths in the compiler's own tree. */
@@ -87,7 +88,7 @@ static bool is_rust_library_unit(Dwarf_Die *unit)
 static bool describe_place(const struct elf_file *file, Dwarf *dwarf, uint64_t address,
                            struct path *place)
 {
-    const bool has_rust = is_from_rustc(file);
+    const bool has_rust = is_from(file, "rustc");
     Dwarf_Die unit;
     const bool has_unit = find_unit(dwarf, address, &unit);
 
@@ -115,8 +116,13 @@ static void find_in_object(struct words *warnings, const struct elf_file *file)
     Dwarf *const dwarf = dwarf_begin_elf(file->elf, DWARF_C_READ, NULL);
     struct words places = {0};
     struct path list = {""};
+    /* LLVM leaves a 128-bit load in place beside its hook. It is a CAS whose result is unused. */
+    struct scan scan = {
+        .file = file,
+        .skips_wide = is_from(file, "clang") && elf_file_imports(file, "__tsan_atomic128_load"),
+    };
 
-    for (struct scan scan = {.file = file}; places.count <= PLACES_SHOWN && scan_next(&scan);) {
+    while (places.count <= PLACES_SHOWN && scan_next(&scan)) {
         struct path place;
 
         if (!describe_place(file, dwarf, scan.address, &place) ||

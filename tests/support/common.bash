@@ -14,9 +14,9 @@ BUILD_DIR=$(cd "${BUILD_DIR:-$SOURCE_DIR/build}" && pwd)
 REUSECTL=$BUILD_DIR/reusectl
 export SOURCE_DIR BUILD_DIR REUSECTL
 
-# A source given to --workload is built once for all the tests of a file, with no flags but the
+# A source given to --workload is built once for all the tests of a run, with no flags but the
 # test's own. rustup must still find its compilers when HOME has changed.
-export XDG_CACHE_HOME=$BATS_RUN_TMPDIR/cache REUSECTL_INCLUDE=$SOURCE_DIR/include
+export XDG_CACHE_HOME=${TEST_CACHE:-$BATS_RUN_TMPDIR/cache} REUSECTL_INCLUDE=$SOURCE_DIR/include
 export RUSTUP_HOME=${RUSTUP_HOME:-$HOME/.rustup}
 unset CPPFLAGS CFLAGS CXXFLAGS LDFLAGS LDLIBS RUSTFLAGS
 

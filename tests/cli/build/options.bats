@@ -3,7 +3,7 @@
 
 load ../../support/common
 
-COMMANDS=(stress report soak hunt replay census bench merge list)
+COMMANDS=(stress report soak hunt replay census bench merge build list)
 
 # bad_value FLAG ACCEPTED ARGUMENT...: stress names both, and does not even create the database.
 bad_value() {
@@ -40,7 +40,7 @@ flags_in() {
     for command in "" "${COMMANDS[@]}"; do
         while read -ra words; do
             reusectl "${words[@]:1}" --version >/dev/null
-        done < <(reusectl ${command:+"$command"} --help | sed -n 's/ [|<>].*//; /^  reusectl /p')
+        done < <(reusectl ${command:+"$command"} --help | sed -n 's/ [|<>].*//; s/ -- .*//; /^  reusectl /p')
     done
 }
 

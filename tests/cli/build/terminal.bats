@@ -49,7 +49,7 @@ completions() {
 }
 
 @test "Tab completes commands, flags, choices and files" {
-    touch mine.so mine.c
+    touch mine.so mine.c main.txt
     [[ $(completions re) == "report replay" ]]
     [[ $(completions help st) == stress ]]
     [[ $(completions stress --sch) == --schedule ]]
@@ -57,7 +57,9 @@ completions() {
     [[ $(completions stress --schedule = n) == native ]]
     [[ $(completions list --format =) == "text json csv" ]]
     [[ $(completions stress --workload bst,kc) == bst,kcas ]]
-    [[ $(completions stress --workload ./m) == ./mine.so ]]
+    [[ $(completions stress --workload ./m) == "./mine.c ./mine.so" ]]
     [[ $(completions report --counts mi) == "mine.c mine.so" ]]
+    [[ $(completions build mi) == "mine.c mine.so" ]]
+    [[ $(completions build --print-flags c) == "c c++" ]]
     [[ $(completions stress --bits '') == "" ]]
 }
