@@ -14,5 +14,6 @@ include tests/unit/compile/local.mk
 include tests/unit/engine/local.mk
 include tests/unit/hunt/local.mk
 include tests/unit/library/local.mk
+include tests/unit/memory/local.mk
 include tests/unit/report/local.mk
 include tests/unit/trace/local.mk
