@@ -6,5 +6,6 @@ libcore_a_SOURCES += \
 	hunt/shrink.c \
 	hunt/shrink.h
 
+include hunt/orders/local.mk
 include hunt/render/local.mk
 include hunt/witness/local.mk

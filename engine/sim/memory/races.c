@@ -112,6 +112,7 @@ static _Noreturn void report(const struct check *check)
     const bool named = symbols_variable(race.address, extent_size(earlier->entry.extent), variable,
                                         sizeof variable);
 
+    sites_note_race(earlier->code, later->code);
     if (weak_memory_on_race)
         weak_memory_on_race(&race);
     verdict_give(OUTCOME_RACE, "T%" PRIu32 "'s %s%s%s at %s races with T%" PRIu32 "'s %s at %s%s",

@@ -91,6 +91,14 @@ bool sites_ignore_race(const void *code, const void *other_code, bool both_volat
     return sites.ignored[0] != '\0' && (look_up(code)->ignored || look_up(other_code)->ignored);
 }
 
+void sites_note_race(const void *code, const void *other_code)
+{
+    if (!sites.changes || !sites.changes->list)
+        return;
+    sites.changes->list->race = look_up(code)->line;
+    sites.changes->list->race += look_up(other_code)->line;
+}
+
 bool same_site(const struct atomic_site *one, const struct atomic_site *other)
 {
     return one->line == other->line && one->kind == other->kind &&

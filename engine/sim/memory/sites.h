@@ -34,6 +34,7 @@ struct order_change {
 struct site_list {
     uint32_t count;
     uint64_t uses; /* of all sites */
+    uint64_t race; /* a hash of the two lines of the race that ended the run, if one did */
     struct listed_site {
         struct atomic_site site;
         uint64_t last_use;
@@ -53,6 +54,8 @@ bool same_site(const struct atomic_site *one, const struct atomic_site *other);
 /* `ignored_races` is as in struct experiment. `changes` may be NULL. Both must outlive the run. */
 void sites_open(const char *ignored_races, const struct order_changes *changes);
 bool sites_ignore_race(const void *code, const void *other_code, bool both_volatile);
+/* The run is about to end in this race. */
+void sites_note_race(const void *code, const void *other_code);
 /* Changes an atomic access or a fence as the run was told to. Returns the fence to follow it. */
 memory_order sites_strengthen(struct access *access);
 
