@@ -21,6 +21,7 @@ install_into() {
 setup() {
     skip_if_sanitized
     common_setup
+    unset REUSECTL_INCLUDE
     export PATH=$PREFIX/bin:$PATH PKG_CONFIG_PATH=$PREFIX/share/pkgconfig
 }
 
@@ -43,6 +44,8 @@ strictly() {
     [[ -s $root/share/bash-completion/completions/reusectl ]]
     [[ $(PKG_CONFIG_PATH=$root/share/pkgconfig pkg-config --cflags reusectl) == '-I/opt/my\ tools/include'* ]]
     [[ -z $(find "$root" ! -perm -o=r) ]]
+    contains "$("$root/bin/reusectl" build --print-flags c)" "'-I$(realpath "$root")/include'"
+    "$root/bin/reusectl" build "$root/share/reusectl/examples/ring.c" --output ring.so
     install_into "/opt/my tools" uninstall "$PWD/stage d"
     [[ -z $(find "stage d" ! -type d -o -name 'reusectl*') ]]
 }
@@ -53,6 +56,33 @@ strictly() {
     done
     [[ $(pkg-config --libs reusectl) != *-l* ]]
     [[ "reusectl $(pkg-config --modversion reusectl)" == "$(reusectl --version)" ]]
+}
+
+@test "the program finds its headers before it is installed, and through a link" {
+    ln -s "$REUSECTL" linked
+    contains "$(./linked build --print-flags c)" "-I$(realpath "$SOURCE_DIR")/include"
+}
+
+# as_cxx COMPILER: every header, in two units of one program.
+as_cxx() {
+    local header
+    for header in "$PREFIX"/include/reusectl/*.h; do
+        [[ $header == */@(adapter|workload).h ]] || echo "#include <reusectl/${header##*/}>"
+    done >library.h
+    printf '#include "library.h"\nint main() {}\n' >main.cpp
+    printf '#include "library.h"\n#include <reusectl/adapter.h>\n' >other.cpp
+    "$1" -std=c++17 -Wall -Wextra -Werror -I"$PREFIX/include" main.cpp other.cpp
+    ./a.out
+}
+
+@test "the headers compile and link as C++17" {
+    needs c++
+    as_cxx "${CXX:-c++}"
+}
+
+@test "the headers compile and link as C++17 under clang" {
+    needs clang++
+    as_cxx clang++
 }
 
 @test "the library's page prints what it says" {
