@@ -8,6 +8,7 @@
 #ifndef REUSECTL_INSTRUMENTED_H
 #define REUSECTL_INSTRUMENTED_H
 
+#ifdef REUSECTL_INSTRUMENTED
 #pragma GCC system_header
 
 #undef __SANITIZE_THREAD__
@@ -20,6 +21,12 @@
 #undef __has_feature
 #define __has_feature(feature) __has_extension(feature)
 #define thread_sanitizer reusectl_thread_sanitizer
+#endif
+#endif
+
+/* ISO C wants a declaration, and a header of the C library would come before any _GNU_SOURCE. */
+#ifndef __ASSEMBLER__
+struct reusectl_config;
 #endif
 
 #endif

@@ -138,7 +138,7 @@ END
         }
         count=$((count + 1))
     done < <(find "$PREFIX/share/doc/reusectl" -name '*.md' -exec cat {} + |
-        sed -n '/^```sh$/,/^```$/{s/ [|<>#&\\].*//; /\$/d; /^reusectl /p}')
+        sed -n '/^```sh$/,/^```$/{s/ [|<>#&\\].*//; s/ -- .*//; /\$/d; /^reusectl /p}')
     ((count >= 10))
 }
 
