@@ -1,5 +1,6 @@
 #include "engine/runner.h"
 
+#include "engine/check/adapter.h"
 #include "engine/child/arena.h"
 #include "engine/child/fault.h"
 #include "engine/child/verdict.h"
@@ -41,6 +42,8 @@ static void load_workload(struct trial_context *run)
 
     run->workload = object->workload;
     run->shape = object->shape;
+    if (run->shape)
+        adapter_prepare(run);
 }
 
 static void complete_census(const struct trial_context *run, struct census *census)

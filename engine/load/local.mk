@@ -7,7 +7,6 @@ libcore_a_SOURCES += \
 	engine/load/module.h \
 	engine/load/object.c \
 	engine/load/object.h \
-	engine/load/pending.c \
 	engine/load/survey.c \
 	engine/load/survey.h
 

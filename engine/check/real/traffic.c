@@ -1,0 +1,153 @@
+#include "engine/check/real/traffic.h"
+
+#include "engine/system.h"
+
+enum {
+    BATCH = 32,
+    DEEPEST_GOAL = 1 << DEPTH_LOG,
+    /* A thread whose call has never succeeded probably has another role. */
+    REFUSALS_IN_DOUBT = 2,
+    REFUSALS_IN_ROLE = 2000,
+    RETRY_MICROSECONDS = 100,
+};
+
+#define ONE_VALUE (UINT64_C(1) << 32)
+
+static uint64_t one_call(enum shape_call call)
+{
+    return call == CALL_ADD ? 1 : 1 << 16;
+}
+
+static int64_t depth_in(uint64_t counts)
+{
+    return (int32_t)(counts >> 32);
+}
+
+static int64_t calls_in(uint64_t counts, enum shape_call call)
+{
+    return (uint16_t)(counts / one_call(call));
+}
+
+/* No thread puts once it knows of DEEPEST_GOAL values, but each may be a batch behind. */
+static int64_t greatest_depth(void)
+{
+    return DEEPEST_GOAL + 2 * BATCH * (int64_t)adapter.threads;
+}
+
+static bool may_sleep(const struct traffic *traffic, enum shape_call call)
+{
+    return !atomic_load_explicit(&traffic->never_sleeps[call], memory_order_relaxed);
+}
+
+/* All threads steer toward the same goal, which follows from the number of batches so far. */
+static void choose_goal(struct lane *lane, uint64_t batches, bool put_may_sleep)
+{
+    const uint64_t phase = batches / (4 * (uint64_t)greatest_depth() / BATCH);
+    uint64_t random = adapter.seed + phase;
+    const uint32_t scale = reusectl_below(&random, DEPTH_LOG + 4);
+
+    lane->goal = scale <= DEPTH_LOG ? 1 << scale : 0;
+    lane->quarters = 3;
+    if (put_may_sleep && phase % 2 == 0) {
+        /* A structure that takes this many values without a wait will never make a put wait. */
+        lane->goal = greatest_depth();
+        lane->quarters = 4;
+    } else if (lane->depth >= DEEPEST_GOAL || reusectl_below(&random, 4) == 0) {
+        lane->quarters = 4;
+    }
+}
+
+void traffic_begin_batch(struct traffic *traffic, struct lane *lane)
+{
+    const uint64_t change = (uint64_t)lane->unreported * ONE_VALUE;
+
+    lane->depth = depth_in(atomic_fetch_add(&traffic->counts, change) + change);
+    lane->unreported = 0;
+    lane->calls_left = BATCH - 1;
+    lane->counting = may_sleep(traffic, CALL_ADD) || may_sleep(traffic, CALL_REMOVE);
+    choose_goal(lane, atomic_fetch_add(&traffic->batches, 1), may_sleep(traffic, CALL_ADD));
+
+    /* A lone thread knows the depth without counting, and stays clear of empty. */
+    if (adapter.threads == 1) {
+        lane->counting = false;
+        if (lane->depth < BATCH) {
+            lane->quarters = 4;
+            lane->goal = lane->goal > 1 ? lane->goal : 1;
+        }
+    }
+}
+
+static bool would_leave_none_free(const struct traffic *traffic, const struct lane *lane,
+                                  uint64_t counts, enum shape_call call)
+{
+    return calls_in(counts, call) + 1 == adapter.threads && may_sleep(traffic, call) &&
+           !lane->refused[call] && (call == CALL_ADD || depth_in(counts) <= 0);
+}
+
+enum shape_call traffic_admit(struct traffic *traffic, const struct lane *lane,
+                              enum shape_call wish, const _Atomic uint32_t *stop)
+{
+    uint64_t counts = atomic_load(&traffic->counts);
+    enum shape_call call;
+
+    do {
+        const enum shape_call other = wish == CALL_ADD ? CALL_REMOVE : CALL_ADD;
+
+        call = would_leave_none_free(traffic, lane, counts, wish) ? other : wish;
+    } while (!atomic_compare_exchange_weak(&traffic->counts, &counts, counts + one_call(call)));
+
+    /* Either a thread that stops sees this call in the counts, or this one sees that it must stop.
+     */
+    if (atomic_load(stop) == 0)
+        return call;
+    atomic_fetch_sub(&traffic->counts, one_call(call));
+    return CALL_ANY;
+}
+
+void traffic_count(struct traffic *traffic, struct lane *lane, enum shape_call call, bool done)
+{
+    const uint64_t moved = call == CALL_ADD ? ONE_VALUE : -ONE_VALUE;
+    const uint64_t change = (done ? moved : 0) - one_call(call);
+
+    lane->depth = depth_in(atomic_fetch_add(&traffic->counts, change) + change);
+    lane->succeeded[call] |= done;
+    lane->refused[call] |= !done;
+    if (may_sleep(traffic, call) && ((lane->succeeded[call] && lane->refused[call]) ||
+                                     (call == CALL_ADD && lane->depth >= greatest_depth())))
+        atomic_store_explicit(&traffic->never_sleeps[call], true, memory_order_relaxed);
+}
+
+static enum shape_call needed_call(const struct traffic *traffic, uint64_t counts)
+{
+    const int64_t surplus =
+        depth_in(counts) + calls_in(counts, CALL_ADD) - calls_in(counts, CALL_REMOVE);
+
+    if (surplus < 0 && calls_in(counts, CALL_REMOVE) > 0 && may_sleep(traffic, CALL_REMOVE))
+        return CALL_ADD;
+    if (surplus > 0 && calls_in(counts, CALL_ADD) > 0 && may_sleep(traffic, CALL_ADD))
+        return CALL_REMOVE;
+    return CALL_ANY;
+}
+
+enum shape_call traffic_enter_to_release(struct traffic *traffic, struct lane *lane,
+                                         uint32_t refusals)
+{
+    if (!lane->counting)
+        return CALL_ANY;
+    if (refusals > 0) {
+        const struct timespec pause = timespec_of(RETRY_MICROSECONDS * MICROSECOND);
+
+        nanosleep(&pause, NULL);
+    }
+
+    uint64_t counts = atomic_load(&traffic->counts);
+    enum shape_call call;
+
+    do {
+        call = needed_call(traffic, counts);
+        if (call == CALL_ANY ||
+            refusals >= (lane->succeeded[call] ? REFUSALS_IN_ROLE : REFUSALS_IN_DOUBT))
+            return CALL_ANY;
+    } while (!atomic_compare_exchange_weak(&traffic->counts, &counts, counts + one_call(call)));
+    return call;
+}

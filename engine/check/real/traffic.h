@@ -1,0 +1,71 @@
+/*
+ * Decides whether a real thread puts or takes next.
+ *
+ * The mix drifts toward one depth after another. Threads report how they changed the depth only
+ * once in a batch of calls, so they hardly share a cache line on our account.
+ *
+ * A take may sleep until there is a value, though, and a put until there is room. Until both have
+ * shown that they do not, every call is counted exactly. The counts keep the last free thread from
+ * joining the others where all might sleep for good, and let a thread that is told to stop release
+ * those that still wait.
+ */
+#ifndef ENGINE_CHECK_REAL_TRAFFIC_H
+#define ENGINE_CHECK_REAL_TRAFFIC_H
+
+#include "engine/check/driver.h"
+
+struct traffic {
+    /* The depth in the upper half. Below it, the counted puts and takes that are under way. */
+    _Alignas(128) _Atomic uint64_t counts;
+    _Atomic uint64_t batches;
+    _Alignas(128) _Atomic bool never_sleeps[CALL_KINDS];
+};
+
+/* One thread's view. It starts zeroed. */
+struct lane {
+    int64_t depth; /* an estimate */
+    int64_t goal;
+    int32_t unreported;
+    uint32_t calls_left; /* in this batch */
+    uint32_t quarters;   /* how often a call heads for the goal */
+    bool counting;
+    bool succeeded[CALL_KINDS];
+    bool refused[CALL_KINDS];
+};
+
+void traffic_begin_batch(struct traffic *traffic, struct lane *lane);
+enum shape_call traffic_admit(struct traffic *traffic, const struct lane *lane,
+                              enum shape_call wish, const _Atomic uint32_t *stop);
+void traffic_count(struct traffic *traffic, struct lane *lane, enum shape_call call, bool done);
+
+/* The next call, or CALL_ANY for none. Any other must be followed by traffic_leave(). */
+static inline enum shape_call traffic_enter(struct traffic *traffic, struct lane *lane,
+                                            struct reusectl_worker *worker)
+{
+    if (lane->calls_left-- == 0)
+        traffic_begin_batch(traffic, lane);
+
+    const bool heads_for_goal = reusectl_below(&worker->random, 4) < lane->quarters;
+    const enum shape_call wish =
+        heads_for_goal == (lane->depth + lane->unreported < lane->goal) ? CALL_ADD : CALL_REMOVE;
+
+    return lane->counting ? traffic_admit(traffic, lane, wish, worker->stop) : wish;
+}
+
+static inline void traffic_leave(struct traffic *traffic, struct lane *lane, enum shape_call call,
+                                 bool done)
+{
+    if (lane->counting)
+        traffic_count(traffic, lane, call, done);
+    else
+        lane->unreported += call == CALL_ADD ? done : -done;
+}
+
+/*
+ * For a thread that has been told to stop: the call that would release a sleeper, or CALL_ANY once
+ * this thread can do no more. `refusals` is how many of these calls in a row have returned false.
+ */
+enum shape_call traffic_enter_to_release(struct traffic *traffic, struct lane *lane,
+                                         uint32_t refusals);
+
+#endif
