@@ -75,6 +75,8 @@ REUSECTL_INLINE void kcas_array_read(_Atomic uint64_t *words, const struct kcas_
                                      const int32_t *indexes, uint32_t k, uint64_t step,
                                      struct reusectl_kcas_entry *entries, kcas_reader *read)
 {
+    const uint32_t slot = handle->slot;
+
     /* Or gcc warns of entries that were never written. */
     if (k == 0)
         __builtin_unreachable();
@@ -82,7 +84,7 @@ REUSECTL_INLINE void kcas_array_read(_Atomic uint64_t *words, const struct kcas_
     REUSECTL_UNROLL(2)
     for (size_t each = 0; each < k; each++) {
         const uint32_t index = (uint32_t)indexes[each];
-        const uint64_t value = read(&handle->kcas, handle->slot, &words[index]);
+        const uint64_t value = read(&handle->kcas, slot, &words[index]);
 
         entries[each] = (struct reusectl_kcas_entry){&words[index], value, value + step};
         reusectl_log_call(index, ARRAY_READ, 0, reusectl_decode(value));

@@ -33,7 +33,7 @@
 #if REUSECTL_PROBES >= 2 || defined REUSECTL_INSTRUMENTED
 #define REUSECTL_KCAS_WAIT 1
 #else
-#define REUSECTL_KCAS_WAIT 64
+#define REUSECTL_KCAS_WAIT 32
 #endif
 #endif
 
@@ -323,31 +323,16 @@ REUSECTL_INLINE bool reusectl_kcas_run(const struct reusectl_kcas *kcas, uint32_
     return true;
 }
 
-/* Checks a call's arguments, and writes its entries as rows in address order. */
-REUSECTL_INLINE enum reusectl_status reusectl_kcas_accept(const struct reusectl_kcas *kcas,
-                                                          uint32_t slot,
-                                                          const struct reusectl_kcas_entry *entries,
-                                                          uint32_t count, uint64_t *rows)
+/* Checks a call's slot and its number of words. */
+REUSECTL_INLINE enum reusectl_status reusectl_kcas_admit(const struct reusectl_pool *pool,
+                                                         uint32_t slot, uint32_t count)
 {
-    if (REUSECTL_UNLIKELY(!reusectl_pool_has_joined(&kcas->pool, slot)))
+    if (REUSECTL_UNLIKELY(!reusectl_pool_has_joined(pool, slot)))
         return REUSECTL_BAD_SLOT;
     if (REUSECTL_UNLIKELY(count == 0 || count > REUSECTL_KCAS_MAX ||
-                          count * REUSECTL_KCAS_ROW > kcas->pool.capacity))
+                          count * REUSECTL_KCAS_ROW > pool->capacity))
         return REUSECTL_BAD_ARGUMENT;
-    return reusectl_kcas_arrange(entries, count, rows);
-}
-
-/* A whole operation, on rows that were accepted. */
-REUSECTL_INLINE enum reusectl_status reusectl_kcas_perform(const struct reusectl_kcas *kcas,
-                                                           uint32_t slot, const uint64_t *rows,
-                                                           uint32_t length)
-{
-    const uint64_t tag = reusectl_create_unchecked(REUSECTL_SITE("kcas: create"), &kcas->pool, slot,
-                                                   REUSECTL_KCAS_UNDECIDED, rows, length);
-    const bool succeeded = reusectl_kcas_run(kcas, slot, tag, rows, length);
-
-    reusectl_retire(&kcas->pool, tag);
-    return succeeded ? REUSECTL_OK : REUSECTL_CONFLICT;
+    return REUSECTL_OK;
 }
 
 REUSECTL_BEGIN_NAMESAKE
@@ -360,11 +345,20 @@ REUSECTL_INLINE enum reusectl_status reusectl_kcas(const struct reusectl_kcas *k
                                                    uint32_t count)
 {
     uint64_t rows[REUSECTL_KCAS_MAX * REUSECTL_KCAS_ROW];
-    const enum reusectl_status accepted = reusectl_kcas_accept(kcas, slot, entries, count, rows);
+    const uint32_t length = count * REUSECTL_KCAS_ROW;
+    enum reusectl_status status = reusectl_kcas_admit(&kcas->pool, slot, count);
 
-    if (REUSECTL_UNLIKELY(accepted != REUSECTL_OK))
-        return accepted;
-    return reusectl_kcas_perform(kcas, slot, rows, count * REUSECTL_KCAS_ROW);
+    if (REUSECTL_LIKELY(status == REUSECTL_OK))
+        status = reusectl_kcas_arrange(entries, count, rows);
+    if (REUSECTL_UNLIKELY(status != REUSECTL_OK))
+        return status;
+
+    const uint64_t tag = reusectl_create_unchecked(REUSECTL_SITE("kcas: create"), &kcas->pool, slot,
+                                                   REUSECTL_KCAS_UNDECIDED, rows, length);
+    const bool succeeded = reusectl_kcas_run(kcas, slot, tag, rows, length);
+
+    reusectl_retire(&kcas->pool, tag);
+    return succeeded ? REUSECTL_OK : REUSECTL_CONFLICT;
 }
 REUSECTL_END_NAMESAKE
 

@@ -37,6 +37,59 @@ REUSECTL_INLINE void reusectl_report_issue(const struct reusectl_site *site,
     reusectl_tag_issued(site, &descriptor->mutables, tag);
 }
 
+/*
+ * CreateNew in three parts, for a caller whose fields lie in no array: begin, set each immutable,
+ * and end. This part makes the number odd, and returns what the sequence word held.
+ */
+REUSECTL_INLINE uint64_t reusectl_begin_create(const struct reusectl_site *site,
+                                               struct reusectl_descriptor *descriptor,
+                                               uint32_t length)
+{
+    const uint64_t previous = atomic_load_explicit(&descriptor->mutables, memory_order_relaxed);
+
+    /*
+     * Release: pairs with the load in reusectl_load_mutables(). A thread that finds its tag
+     * invalid also sees all that the finished operation did.
+     */
+    reusectl_probe(site);
+    atomic_store_explicit(&descriptor->mutables, previous + reusectl_tag(0, 0, 1),
+                          memory_order_release);
+
+    /* Release: pairs with the loads of the length, as in reusectl_set_immutable(). */
+    if (REUSECTL_UNLIKELY(atomic_load_explicit(&descriptor->length, memory_order_relaxed) !=
+                          length))
+        atomic_store_explicit(&descriptor->length, length, memory_order_release);
+    return previous;
+}
+
+REUSECTL_INLINE void reusectl_set_immutable(struct reusectl_descriptor *descriptor, size_t index,
+                                            uint64_t value)
+{
+    /*
+     * Release: pairs with the acquires in reusectl_read_immutable() and
+     * reusectl_read_immutables(). Whoever sees a new field then sees the odd number too.
+     */
+    atomic_store_explicit(&descriptor->immutables[index], value, memory_order_release);
+    if (reusectl_is_tag(value))
+        reusectl_tag_copied(NULL, &descriptor->immutables[index], value);
+}
+
+/* Returns the new tag. */
+REUSECTL_INLINE uint64_t reusectl_end_create(const struct reusectl_site *site,
+                                             const struct reusectl_pool *pool, uint32_t slot,
+                                             struct reusectl_descriptor *descriptor,
+                                             uint64_t previous, uint16_t mutables)
+{
+    const uint64_t sequence = (previous + reusectl_tag(0, 0, 2)) & pool->sequence_mask;
+    const uint64_t tag = sequence | reusectl_tag(pool->kind, slot, 0);
+
+    /* Release: pairs with the load in reusectl_load_mutables(). */
+    reusectl_probe(site);
+    atomic_store_explicit(&descriptor->mutables, sequence | mutables, memory_order_release);
+    reusectl_report_issue(site, descriptor, previous, tag);
+    return tag;
+}
+
 /* CreateNew, for a caller that has checked `slot` and `length` itself. */
 REUSECTL_INLINE uint64_t reusectl_create_unchecked(const struct reusectl_site *site,
                                                    const struct reusectl_pool *pool, uint32_t slot,
@@ -44,38 +97,12 @@ REUSECTL_INLINE uint64_t reusectl_create_unchecked(const struct reusectl_site *s
                                                    uint32_t length)
 {
     struct reusectl_descriptor *const descriptor = reusectl_slot_descriptor(pool, slot);
-    const uint64_t one = UINT64_C(1) << REUSECTL_SEQUENCE_SHIFT;
-    const uint64_t odd = atomic_load_explicit(&descriptor->mutables, memory_order_relaxed) + one;
-    const uint64_t sequence = (odd + one) & pool->sequence_mask;
-    const uint64_t tag = sequence | reusectl_tag(pool->kind, slot, 0);
+    const uint64_t previous = reusectl_begin_create(site, descriptor, length);
 
-    /*
-     * Release: pairs with the load in reusectl_load_mutables(). A thread that finds its tag
-     * invalid also sees all that the finished operation did.
-     */
-    reusectl_probe(site);
-    atomic_store_explicit(&descriptor->mutables, odd, memory_order_release);
-
-    /*
-     * Release: pairs with the acquires in reusectl_read_immutable() and
-     * reusectl_read_immutables(). Whoever sees a new field then sees the odd number too.
-     */
-    if (REUSECTL_UNLIKELY(atomic_load_explicit(&descriptor->length, memory_order_relaxed) !=
-                          length))
-        atomic_store_explicit(&descriptor->length, length, memory_order_release);
     REUSECTL_UNROLL(6)
-    for (uint32_t index = 0; index < length; index++) {
-        atomic_store_explicit(&descriptor->immutables[index], immutables[index],
-                              memory_order_release);
-        if (reusectl_is_tag(immutables[index]))
-            reusectl_tag_copied(NULL, &descriptor->immutables[index], immutables[index]);
-    }
-
-    /* Release: pairs with the load in reusectl_load_mutables(). */
-    reusectl_probe(site);
-    atomic_store_explicit(&descriptor->mutables, sequence | mutables, memory_order_release);
-    reusectl_report_issue(site, descriptor, odd - one, tag);
-    return tag;
+    for (uint32_t index = 0; index < length; index++)
+        reusectl_set_immutable(descriptor, index, immutables[index]);
+    return reusectl_end_create(site, pool, slot, descriptor, previous, mutables);
 }
 
 /* CreateNew. 0, which is no tag, if no thread has joined in `slot` or `length` is too great. */
@@ -227,12 +254,12 @@ REUSECTL_INLINE uint16_t reusectl_read_own(const struct reusectl_site *site,
     return (uint16_t)atomic_load(&reusectl_slot_descriptor(pool, slot)->mutables);
 }
 
-/* Likewise a CAS of them all. Returns what they held before. */
-REUSECTL_INLINE uint16_t reusectl_cas_own(const struct reusectl_site *site,
-                                          const struct reusectl_pool *pool, uint32_t slot,
-                                          uint64_t tag, uint16_t expected, uint16_t desired)
+/* As reusectl_cas_own(), for an owner that has its descriptor's address at hand. */
+REUSECTL_INLINE uint16_t reusectl_cas_own_at(const struct reusectl_site *site,
+                                             struct reusectl_descriptor *descriptor, uint64_t tag,
+                                             uint16_t expected, uint16_t desired)
 {
-    reusectl_word *const word = &reusectl_slot_descriptor(pool, slot)->mutables;
+    reusectl_word *const word = &descriptor->mutables;
     const uint64_t sequence = tag & ~(uint64_t)REUSECTL_MUTABLE_MASK;
     uint64_t found = sequence | expected;
 
@@ -241,6 +268,14 @@ REUSECTL_INLINE uint16_t reusectl_cas_own(const struct reusectl_site *site,
         return (uint16_t)found;
     reusectl_wrote(site, word, found, sequence | desired);
     return expected;
+}
+
+/* A CAS of them all, for the owner alone. Returns what they held before. */
+REUSECTL_INLINE uint16_t reusectl_cas_own(const struct reusectl_site *site,
+                                          const struct reusectl_pool *pool, uint32_t slot,
+                                          uint64_t tag, uint16_t expected, uint16_t desired)
+{
+    return reusectl_cas_own_at(site, reusectl_slot_descriptor(pool, slot), tag, expected, desired);
 }
 
 /* Likewise a plain store of them all, since no one else changes the sequence number. */
