@@ -88,7 +88,11 @@ static inline struct tree *tree_new(uint32_t threads, uint32_t bits)
     return handles;
 }
 
-/* It loads both children and uses one, so that neither load has to wait for the key. */
+/*
+ * Cache misses in this loop are most of an operation's time. It asks for both children of a node
+ * before it compares the key. The one that it needs is then on its way sooner, and the other miss
+ * overlaps with it, which spares a delete the sibling's miss and later searches theirs.
+ */
 REUSECTL_INLINE struct path tree_search(const struct tree *tree, uint32_t key)
 {
     struct path path = {.leaf = tree->root};
@@ -101,6 +105,8 @@ REUSECTL_INLINE struct path tree_search(const struct tree *tree, uint32_t key)
 
         if (!left)
             return path;
+        __builtin_prefetch(reusectl_to_pointer(left));
+        __builtin_prefetch(reusectl_to_pointer(right));
         path = (struct path){path.parent, path.leaf,
                              reusectl_to_pointer(node_side(path.leaf, key) ? right : left)};
     }

@@ -50,6 +50,9 @@ REUSECTL_INLINE struct path search(struct node *root, uint32_t key)
 
         if (!left)
             return path;
+        /* As in workloads/tree.h. */
+        __builtin_prefetch(left);
+        __builtin_prefetch(right);
         path = (struct path){path.parent, path.leaf, key >= path.leaf->key ? right : left};
     }
 }

@@ -23,11 +23,8 @@ enum {
     RECLAIMER_TRAITS = 0,
     DEBRA_BAGS = 4,
     DEBRA_OUTSIDE = 1, /* in an announcement; epochs are even */
-    /*
-     * Operations between looks at another thread's announcement, each of which costs both threads
-     * a cache miss. With probe points it looks sooner, so that a short trial frees blocks too.
-     */
-    DEBRA_CHECK_PERIOD = REUSECTL_PROBES < 2 ? 64 : 8,
+    /* Operations between looks at another's announcement, which cost both a cache miss. */
+    DEBRA_CHECK_PERIOD = RECLAIM_BATCH(64, 8),
 };
 
 struct reclaimer {

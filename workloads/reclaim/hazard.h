@@ -24,7 +24,11 @@
 
 enum hazard { HAZARD_KCAS, HAZARD_DCSS, HAZARD_GUARD, HAZARDS };
 
-enum { RECLAIMER_TRAITS = 0, HAZARD_LEAST_BATCH = 2 * CHUNK_RETIREES };
+enum {
+    RECLAIMER_TRAITS = 0,
+    HAZARD_BATCH_PER_THREAD = RECLAIM_BATCH(2 * HAZARDS, 2 * HAZARDS),
+    HAZARD_LEAST_BATCH = 2 * CHUNK_RETIREES,
+};
 
 struct reclaimer {
     _Alignas(REUSECTL_PADDING) _Atomic uint64_t hazards[HAZARDS];
@@ -40,7 +44,7 @@ struct reclaimer {
 static inline struct reclaimer *reclaimers_new(uint32_t count)
 {
     struct reclaimer *const threads = reusectl_reserve(count * sizeof *threads);
-    const uint32_t batch = 2 * HAZARDS * count;
+    const uint32_t batch = HAZARD_BATCH_PER_THREAD * count;
 
     for (struct reclaimer *thread = threads; thread < threads + count; thread++) {
         thread->threads = threads;

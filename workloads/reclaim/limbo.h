@@ -1,5 +1,9 @@
 /*
- * What the reclaimers share: lists of retired blocks, and the count of descriptor memory.
+ * Safe memory reclamation, for the tree's nodes and for the baselines' descriptors. A reclaimer
+ * decides when a block that has been unlinked is out of every thread's reach. Until then the block
+ * waits in a list, and afterwards in limbo, from where its thread frees a few at a time. No block
+ * may be freed while an operation can still reach it, even through another thread's descriptor.
+ * This file has what the reclaimers share: those lists, and the count of descriptor memory.
  *
  * Each reclaimer is a header with the same calls, and a source file includes one of them:
  *
@@ -17,11 +21,23 @@
 
 #include <reusectl/word.h>
 
+/*
+ * A reclaimer works in batches when it is timed, and in smaller ones with probe points, so that a
+ * short trial frees blocks too. Under `reusectl build` the simulator sees every access to a freed
+ * block, so there each block is freed as early as the scheme allows.
+ */
+#ifdef REUSECTL_INSTRUMENTED
+#define RECLAIM_BATCH(timed, probed) 1
+#elif REUSECTL_PROBES >= 2
+#define RECLAIM_BATCH(timed, probed) (probed)
+#else
+#define RECLAIM_BATCH(timed, probed) (timed)
+#endif
+
 enum {
-    CHUNK_RETIREES = 63,
+    CHUNK_RETIREES = RECLAIM_BATCH(63, 63),
     LIMBO_PREFETCH_DISTANCE = 4,
-    /* With probe points a backlog drains faster, so that a short trial frees blocks early. */
-    LIMBO_DRAIN_PERIOD = REUSECTL_PROBES < 2 ? 16 : 1,
+    LIMBO_DRAIN_PERIOD = RECLAIM_BATCH(16, 1),
 };
 
 struct retiree {
@@ -80,6 +96,16 @@ static inline void limbo_condemn(struct limbo *limbo, struct chunk *list)
     }
 }
 
+REUSECTL_INLINE void prefetch_for_writing(const void *block)
+{
+#ifdef __x86_64__
+    /* The builtin gives this only with -mprfchw. Processors that lack it do nothing. */
+    __asm__("prefetchw (%0)" : : "r"(block));
+#else
+    __builtin_prefetch(block, 1);
+#endif
+}
+
 REUSECTL_INLINE void limbo_free_one(struct limbo *limbo)
 {
     struct chunk *const chunk = limbo->unreachable;
@@ -90,8 +116,8 @@ REUSECTL_INLINE void limbo_free_one(struct limbo *limbo)
     const struct retiree retiree = chunk->retirees[--chunk->count];
 
     /* A block has gone cold in limbo, and the allocator will hand it out again at once. */
-    if (chunk->count >= LIMBO_PREFETCH_DISTANCE)
-        __builtin_prefetch(chunk->retirees[chunk->count - LIMBO_PREFETCH_DISTANCE].block, 1);
+    if (CHUNK_RETIREES > LIMBO_PREFETCH_DISTANCE && chunk->count >= LIMBO_PREFETCH_DISTANCE)
+        prefetch_for_writing(chunk->retirees[chunk->count - LIMBO_PREFETCH_DISTANCE].block);
     limbo->descriptor_bytes -= retiree.descriptor_bytes;
     reusectl_free(retiree.block, retiree.size);
     if (chunk->count == 0) {

@@ -11,13 +11,9 @@
 
 #include "workloads/reclaim/limbo.h"
 
-#include <urcu/urcu-memb.h>
-
 #define RECLAIMER_NAME "rcu"
 #define RECLAIMER_JOIN rcu_join
 #define RECLAIMER_PART rcu_part
-
-enum { RECLAIMER_TRAITS = REUSECTL_REAL_THREADS_ONLY };
 
 /*
  * ThreadSanitizer cannot see into liburcu, so it is told what liburcu promises: that a callback
@@ -38,6 +34,20 @@ static char rcu_promise;
 #else
 #define RCU_BEFORE_CALLBACKS() ((void)0)
 #define RCU_IN_CALLBACK() ((void)0)
+/*
+ * This inlines the read lock, as the other reclaimers' entries are. liburcu allows it to any code
+ * whose licence is compatible with the LGPL, as the MIT licence is.
+ */
+#define _LGPL_SOURCE /* NOLINT(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+#endif
+
+#include <urcu/urcu-memb.h>
+
+/* liburcu starts a thread of its own. The tests have a stand-in that the simulator can run. */
+#ifdef RCU_STAND_IN
+enum { RECLAIMER_TRAITS = 0 };
+#else
+enum { RECLAIMER_TRAITS = REUSECTL_REAL_THREADS_ONLY };
 #endif
 
 struct reclaimer {
