@@ -21,6 +21,7 @@ enum turn_kind {
     TURN_SETTLE, /* all threads finish the operations that they have begun */
     TURN_REPEAT, /* play the next `steps` turns `count` times, each time with the same seeds */
     TURN_VARY,   /* likewise, but with other seeds each time, so that it is never fast-forwarded */
+    TURN_SKIP_TO_WRAP,
     TURN_KINDS
 };
 
