@@ -1,6 +1,7 @@
 #include "cli/campaign.h"
 
-#include "cli/render.h"
+#include "cli/widths.h"
+#include "engine/hang_limit.h"
 #include "engine/interrupt.h"
 #include "engine/system.h"
 #include "report/run.h"
@@ -8,6 +9,8 @@
 #include "report/write/human.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
 
 enum { BUSY_TIMEOUT_MS = 60000 };
 
@@ -24,6 +27,14 @@ const struct flag verbose_flag = {
     .help = "print each trial on standard error once it is stored",
 };
 
+const struct flag hang_timeout_flag = {
+    .name = "hang-timeout",
+    .type = FLAG_TIME,
+    .min = 10 * MILLISECOND,
+    .max = 86400 * SECOND,
+    .help = "CPU time or sleep after which one operation is a hang; up to 5s unless given",
+};
+
 static bool run_out_of_memory(struct campaign *campaign)
 {
     return problem_set(&campaign->problem, EX_OSERR, "out of memory");
@@ -34,32 +45,89 @@ static uint64_t reserve(const struct campaign *campaign)
     return campaign->budget_ns / 10 < WINDING_UP ? campaign->budget_ns / 10 : WINDING_UP;
 }
 
-bool campaign_plan(struct campaign *campaign, const struct arguments *arguments)
+/* A program starts its own threads, and runs to its end. */
+static bool refuse_unsuited_to_programs(struct campaign *campaign)
 {
+    static const struct flag *const unsuited[] = {&threads_flag, &duration_flag, &operations_flag};
+
+    for (size_t index = 0; index < campaign->targets.count; index++) {
+        const struct workload_info *const info = &campaign->targets.items[index].info;
+
+        for (size_t flag = 0; info->is_program && flag < sizeof unsuited / sizeof *unsuited;
+             flag++) {
+            if (flag_given(campaign->arguments, unsuited[flag]))
+                return problem_set(&campaign->problem, EX_USAGE,
+                                   "--%s does not apply to %s: a program starts its own threads, "
+                                   "and each trial runs its main() once",
+                                   unsuited[flag]->name, info->name);
+        }
+    }
+    return true;
+}
+
+static void mention_hooks(const struct targets *targets)
+{
+    for (size_t index = 0; index < targets->count; index++) {
+        const struct target *const target = &targets->items[index];
+
+        if (target->experiment.schedule == SCHEDULE_NATIVE && target->info.instrumented &&
+            !target->info.has_plain_form &&
+            (index == 0 || strcmp(target[-1].info.build, target->info.build) != 0))
+            notice("%s holds no plain form, so it runs with the compiler's hooks, which slow it "
+                   "down; 'reusectl build' can add one (see docs/building.md)",
+                   target->info.name);
+    }
+}
+
+bool campaign_plan(struct campaign *campaign, const struct arguments *arguments, uint64_t widths)
+{
+    struct targets *const targets = &campaign->targets;
+    struct run_log *const log = &campaign->log;
+
     campaign->arguments = arguments;
     campaign->started_ns = monotonic_ns();
     campaign->budget_ns = flag_ns(arguments, &for_flag);
     campaign->shard = flag_shard(arguments, &shard_flag);
     campaign->database = flag_text(arguments, &db_flag);
-    campaign->log.started_ms = (int64_t)(clock_ns(CLOCK_REALTIME) / MILLISECOND);
-    if (!targets_from_flags(&campaign->targets, arguments, &campaign->problem))
+    log->started_ms = (int64_t)(clock_ns(CLOCK_REALTIME) / MILLISECOND);
+    if (!targets_from_flags(targets, arguments, &campaign->problem) ||
+        !refuse_unsuited_to_programs(campaign) ||
+        !widths_choose(targets, arguments, widths, campaign->silent, &campaign->problem))
         return false;
+    if (!campaign->silent)
+        mention_hooks(targets);
+    hang_limit_fix(flag_ns(arguments, &hang_timeout_flag));
     host_describe(&campaign->host);
-    for (size_t index = 0; index < campaign->targets.count; index++) {
-        if (!findings_add(&campaign->log.findings, &campaign->targets.items[index].experiment,
-                          &campaign->host))
+    campaign->refusals = calloc(targets->count, sizeof *campaign->refusals);
+    log->planned_widths = calloc(targets->count, sizeof *log->planned_widths);
+    if (campaign->refusals == NULL || log->planned_widths == NULL)
+        return run_out_of_memory(campaign);
+    for (size_t index = 0; index < targets->count; index++) {
+        if (!findings_add(&log->findings, &targets->items[index].experiment, &campaign->host))
             return run_out_of_memory(campaign);
+        log->planned_widths[log->planned_count++] = targets->items[index].widths;
     }
-    campaign->log.planned_count = campaign->targets.count;
     return true;
 }
 
-bool campaign_check_budget(struct campaign *campaign, uint64_t trials)
+void campaign_expect_no_width(struct campaign *campaign)
 {
-    const uint64_t count = trials * campaign->targets.count;
-    const double needed_ns =
-        (double)count * (double)campaign->targets.items[0].experiment.duration_ns;
+    for (size_t index = 0; index < campaign->log.planned_count; index++)
+        campaign->log.planned_widths[index] = 0;
+}
 
+bool campaign_check_budget(struct campaign *campaign, bool each_cell)
+{
+    uint64_t count = 0;
+    double needed_ns = 0;
+
+    for (size_t index = 0; index < campaign->targets.count; index++) {
+        const struct target *const target = &campaign->targets.items[index];
+        const uint32_t trials = each_cell ? (uint32_t)__builtin_popcountll(target->widths) : 1;
+
+        count += trials;
+        needed_ns += trials * (double)target->experiment.duration_ns;
+    }
     if (campaign->budget_ns == 0 || needed_ns < (double)(campaign->budget_ns - reserve(campaign)))
         return true;
     return problem_set(&campaign->problem, EX_USAGE,
@@ -76,8 +144,9 @@ static void mention_wait(void *context)
     notice("waiting for another process to unlock the database");
 }
 
-bool campaign_open(struct campaign *campaign, bool silent)
+bool campaign_open(struct campaign *campaign)
 {
+    const bool silent = campaign->silent;
     const struct db_busy_timeout busy_timeout = {BUSY_TIMEOUT_MS, silent ? NULL : mention_wait,
                                                  campaign};
     struct problem *const problem = &campaign->problem;
@@ -108,15 +177,26 @@ uint64_t campaign_time_left(const struct campaign *campaign)
     return used_ns < budget_ns ? budget_ns - used_ns : 0;
 }
 
+size_t campaign_target_of(const struct campaign *campaign, const struct trial_request *request)
+{
+    size_t index = 0;
+
+    while (&campaign->targets.items[index].info != request->info)
+        index++;
+    return index;
+}
+
 static void print_trial(struct campaign *campaign, const struct experiment *experiment,
                         const struct trial *trial)
 {
     progress_clear(&campaign->progress);
     fprintf(stderr, "%s ", trial->id);
     put_terminal(stderr, experiment->workload);
-    fprintf(stderr, ", %" PRIu32 " thread%s, %" PRIu32 " bits: %s%s", experiment->threads,
-            plural(experiment->threads), trial->bits, outcome_name(trial->outcome),
-            trial->detail[0] != '\0' ? ": " : "");
+    fprintf(stderr, ", %" PRIu32 " thread%s", experiment->threads, plural(experiment->threads));
+    if (trial->bits != NO_BITS)
+        fprintf(stderr, ", %" PRIu32 " bits", trial->bits);
+    fprintf(stderr, ": %s%s%s", outcome_name(trial->outcome),
+            trial->undecided ? " (undecided)" : "", trial->detail[0] != '\0' ? ": " : "");
     put_terminal(stderr, trial->detail);
     if (outcome_is_failure(trial->outcome)) {
         fputs("\n  ", stderr);
@@ -130,10 +210,10 @@ static void mention_unstored(struct campaign *campaign, const struct experiment 
                              const struct trial *trial)
 {
     progress_clear(&campaign->progress);
-    notice("a trial of %s failed at %" PRIu32 " bits (%s: %s), and could not be stored; the run "
+    notice("a trial of %s failed%s (%s: %s), and could not be stored; the run "
            "had --seed %" PRIu64,
-           experiment->workload, trial->bits, outcome_name(trial->outcome), trial->detail,
-           campaign->log.seed);
+           experiment->workload, widths_phrase(width_bit(trial->bits)).text,
+           outcome_name(trial->outcome), trial->detail, campaign->log.seed);
 }
 
 bool campaign_record(struct campaign *campaign, const struct trial_request *request,
@@ -143,7 +223,18 @@ bool campaign_record(struct campaign *campaign, const struct trial_request *requ
     struct trial trial = result->trial;
     const bool failed = outcome_is_failure(trial.outcome);
 
+    if (result->obstacle == OBSTACLE_REFUSAL) {
+        struct refusals *const refusals =
+            &campaign->refusals[campaign_target_of(campaign, request)];
+
+        refusals->counts[trial.bits]++;
+        memcpy(refusals->detail, trial.detail, sizeof refusals->detail);
+        return true;
+    }
     campaign->stopped = true;
+    if (result->obstacle == OBSTACLE_MISTAKE)
+        return problem_set(&campaign->problem, EX_DATAERR, "cannot test %s: %s",
+                           experiment->workload, trial.detail);
     if (!db_add_trial(campaign->db, experiment, &campaign->host, &trial, &campaign->problem)) {
         if (failed)
             mention_unstored(campaign, experiment, &trial);
@@ -156,103 +247,4 @@ bool campaign_record(struct campaign *campaign, const struct trial_request *requ
         return run_out_of_memory(campaign);
     campaign->stopped = failed && flag_given(campaign->arguments, &fail_fast_flag);
     return !campaign->stopped;
-}
-
-/* A width at which the machine spoiled every trial; NULL if there is none. */
-static const struct first_failure *untested_width(const struct run_log *log)
-{
-    for (size_t index = 0; index < log->first_failure_count; index++) {
-        const struct first_failure *const first_failure = &log->first_failures[index];
-        const struct summary *const summary = &log->findings.summaries[first_failure->summary];
-
-        if (first_failure->summary < log->planned_count &&
-            tally_trials(&summary->widths[first_failure->trial.bits]) == 0)
-            return first_failure;
-    }
-    return NULL;
-}
-
-static void check_coverage(struct campaign *campaign)
-{
-    const struct run_log *const log = &campaign->log;
-    const struct first_failure *const spoiled = untested_width(log);
-
-    if (spoiled != NULL)
-        problem_set(&campaign->problem, EX_OSERR,
-                    "the machine spoiled every trial of %s at %" PRIu32 " bits: %s",
-                    log->findings.summaries[spoiled->summary].experiment.workload,
-                    spoiled->trial.bits, spoiled->trial.detail);
-    else if (campaign->finished == 0 && campaign_time_left(campaign) == 0)
-        problem_set(&campaign->problem, EX_OSERR,
-                    "nothing was tested: the time was up before a trial had ended");
-}
-
-void campaign_conclude(struct campaign *campaign)
-{
-    struct run_log *const log = &campaign->log;
-
-    progress_clear(&campaign->progress);
-    log->elapsed_ns = monotonic_ns() - campaign->started_ns;
-    if (campaign->problem.status == EX_OK && tally_failures(&log->total) == 0 &&
-        !interrupt_pending())
-        check_coverage(campaign);
-    if (campaign->problem.status != EX_OK)
-        log->cut_short = campaign->problem.message;
-    else if (interrupt_pending())
-        log->cut_short = "interrupted by a signal";
-}
-
-/* They tell how close a run with no failure came. The run's results stand without them. */
-static void attach_censuses(struct campaign *campaign)
-{
-    const struct findings *const findings = &campaign->log.findings;
-
-    for (size_t index = 0; index < findings->summary_count; index++) {
-        struct summary *const summary = &findings->summaries[index];
-        struct summary stored;
-        struct problem ignored;
-
-        if (db_find_experiment(campaign->db, &summary->experiment, &campaign->host, &stored,
-                               &ignored))
-            summary->census = stored.census;
-    }
-}
-
-void campaign_render(struct campaign *campaign, size_t failures)
-{
-    struct report report =
-        report_from_flags(campaign->arguments, &campaign->log.findings, VIEW_RUN);
-
-    if (campaign->output.format == FORMAT_JUNIT) {
-        report_junit(campaign->output.stream, &campaign->log, command_of(campaign->arguments)->name,
-                     campaign->database);
-        return;
-    }
-    if (campaign->log.cut_short == NULL)
-        attach_censuses(campaign);
-    if (!run_log_list_failures(&campaign->log, failures))
-        run_out_of_memory(campaign);
-    report.database = campaign->database;
-    render_report(&campaign->output, report);
-}
-
-int campaign_end(struct campaign *campaign)
-{
-    int status = tally_failures(&campaign->log.total) > 0 ? EXIT_TRIAL_FAILED : EX_OK;
-    struct problem unwritten;
-
-    db_close(campaign->db);
-
-    /* Results come before the last word on them, where both go to one place. */
-    const bool written =
-        campaign->output.stream == NULL || output_close(&campaign->output, &unwritten);
-
-    if (campaign->problem.status != EX_OK)
-        status = complain(&campaign->problem);
-    if (!written)
-        status = complain(&unwritten);
-    run_log_free(&campaign->log);
-    targets_free(&campaign->targets);
-    interrupt_obey();
-    return status;
 }

@@ -1,6 +1,7 @@
 /*
  * Results wait in a nameless file until they are whole, so that a command that fails or is killed
- * leaves the old file as it was and nothing beside it.
+ * leaves the old file as it was and nothing beside it. They then take the old file's name. A file
+ * that cannot be replaced so, such as one that is bind-mounted into a container, is overwritten.
  */
 #include "cli/output.h"
 
@@ -14,6 +15,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -123,15 +125,25 @@ static FILE *create_beside(const char *path, char temporary[PATH_SIZE])
 static FILE *open_spool(const char *path)
 {
     char temporary[PATH_SIZE];
+    const bool exists = access(path, W_OK) == 0;
 
-    if (access(path, W_OK) != 0 && errno != ENOENT)
+    if (!exists && errno != ENOENT)
         return NULL;
 
     FILE *const spool = create_beside(path, temporary);
 
     if (spool != NULL)
         unlink(temporary);
-    return spool;
+    if (spool != NULL || !exists)
+        return spool;
+
+    /* The folder is closed to us, but the file itself can be overwritten. */
+    const int memory = memfd_create("results", MFD_CLOEXEC);
+    FILE *const stream = memory >= 0 ? fdopen(memory, "w+") : NULL;
+
+    if (memory >= 0 && stream == NULL)
+        close(memory);
+    return stream;
 }
 
 static bool is_standard_output(const char *path)
@@ -173,8 +185,9 @@ bool output_open_file(struct output *output, const struct arguments *arguments,
         output->stream = open_spool(output->path);
         output->spooled = true;
     }
-    return output->stream != NULL || problem_set(problem, EX_CANTCREAT, "%s: cannot create %s: %s",
-                                                 flag_spelling(flag).text, path, strerror(errno));
+    return output->stream != NULL ||
+           problem_set(problem, errno == ENOMEM ? EX_OSERR : EX_CANTCREAT,
+                       "%s: cannot create %s: %s", flag_spelling(flag).text, path, strerror(errno));
 }
 
 bool output_open(struct output *output, const struct arguments *arguments, struct problem *problem)
@@ -216,8 +229,15 @@ static bool copy_stream(FILE *from, FILE *to)
     return !ferror(from) && fflush(to) == 0;
 }
 
-/* Returns an errno, or 0. */
-static int put_in_place(FILE *spool, const char *path)
+/* These three return an errno, or 0. The first closes `to`. */
+static int copy_and_close(FILE *from, FILE *to)
+{
+    const int error = copy_stream(from, to) ? 0 : errno;
+
+    return fclose(to) != 0 && error == 0 ? errno : error;
+}
+
+static int replace_file(FILE *spool, const char *path)
 {
     char temporary[PATH_SIZE];
     FILE *const copy = create_beside(path, temporary);
@@ -227,15 +247,25 @@ static int put_in_place(FILE *spool, const char *path)
     /* Some file systems have no modes; the results matter more. */
     fchmod(fileno(copy), mode_for(path));
 
-    int error = copy_stream(spool, copy) ? 0 : errno;
+    int error = copy_and_close(spool, copy);
 
-    if (fclose(copy) != 0 && error == 0)
-        error = errno;
     if (error == 0 && rename(temporary, path) != 0)
         error = errno;
     if (error != 0)
         unlink(temporary);
     return error;
+}
+
+static int put_in_place(FILE *spool, const char *path)
+{
+    const int error = replace_file(spool, path);
+
+    if (error != EBUSY && error != EXDEV && error != EACCES && error != EPERM && error != EROFS)
+        return error;
+
+    FILE *const file = fopen(path, "we");
+
+    return file != NULL ? copy_and_close(spool, file) : errno;
 }
 
 bool output_close(struct output *output, struct problem *problem)

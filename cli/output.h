@@ -1,4 +1,4 @@
-/* Where results go. A file is replaced whole when it is closed, or not at all. */
+/* Where results go. A file is left as it was until the results are whole. */
 #ifndef CLI_OUTPUT_H
 #define CLI_OUTPUT_H
 

@@ -47,6 +47,7 @@ static void enter_slice(void *context, const struct slice *slice)
     day->trials += tally_trials(&slice->tally);
     day->failures += tally_failures(&slice->tally);
     day->undecided += slice->tally.undecided;
+    day->undecided += slice->tally.undecided;
     day->errors += slice->tally.outcomes[OUTCOME_ERROR];
     day->soaked_ns += slice->soaked_ns;
 }

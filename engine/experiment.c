@@ -5,7 +5,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-enum { DEFAULT_K = 2, DEFAULT_OPERATIONS = 100000 };
+enum { DEFAULT_K = 2, ADAPTER_THREADS = 8, DEFAULT_OPERATIONS = 100000 };
 
 /* Raise a method when a change to that schedule or to a detector moves the probabilities. */
 static const struct {
@@ -31,9 +31,20 @@ void experiment_init(struct experiment *experiment, const struct workload_info *
         .updates = info->uses_updates ? 100 : -1,
         .fixed_width = info->ignores_bits,
     };
+    /* A user's structure may take a lock, at which many more threads than cores would only queue.
+     */
+    if (info->shape[0] != '\0')
+        experiment->threads = ADAPTER_THREADS;
+    /* A program's one operation is its main(), which starts the other threads. */
+    if (info->is_program) {
+        experiment->threads = 1;
+        experiment->operations = 1;
+        experiment->duration_ns = 0;
+    }
     snprintf(experiment->workload, sizeof experiment->workload, "%s", info->name);
     snprintf(experiment->build, sizeof experiment->build, "%s", info->build);
-    snprintf(experiment->path, sizeof experiment->path, "%s", info->path);
+    snprintf(experiment->path, sizeof experiment->path, "%s",
+             info->source[0] != '\0' ? info->source : info->path);
     snprintf(experiment->descriptors, sizeof experiment->descriptors, "%s", info->descriptors);
     snprintf(experiment->nodes, sizeof experiment->nodes, "%s", info->nodes);
 }
@@ -96,11 +107,12 @@ bool experiment_check(const struct experiment *experiment, const struct workload
     if (!check_memory_model(experiment, info, problem))
         return false;
     if (experiment->schedule != SCHEDULE_NATIVE && !info->has_probes)
-        return problem_set(problem, EX_USAGE,
-                           "the %s schedule needs probe points, and %s passed none: call "
-                           "reusectl_probe() before each step on shared memory, or use "
-                           "--schedule native",
-                           schedule_name(experiment->schedule), info->name);
+        return problem_set(
+            problem, EX_USAGE,
+            "the %s schedule needs probe points, and %s passed none: compile it with "
+            "'reusectl build', call reusectl_probe() before each step on shared memory, or use "
+            "--schedule native",
+            schedule_name(experiment->schedule), info->name);
     if (experiment->schedule == SCHEDULE_SIM && !info->can_simulate)
         return problem_set(problem, EX_USAGE,
                            "%s needs real threads here: --schedule takes chaos or native for it",

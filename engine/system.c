@@ -1,5 +1,6 @@
 #include "engine/system.h"
 
+#include <dirent.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <linux/futex.h>
@@ -69,6 +70,28 @@ char task_state(pid_t process, pid_t thread)
     if (!name_end || name_end[1] != ' ')
         return '?';
     return name_end[2];
+}
+
+/* opendir() would allocate, and a trial's heap may be corrupt or locked. */
+bool other_thread_is_runnable(void)
+{
+    const int folder = open("/proc/self/task", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    struct dirent64 entries[8];
+    bool found = false;
+
+    if (folder < 0)
+        return false;
+    for (ssize_t size; !found && (size = getdents64(folder, entries, sizeof entries)) > 0;) {
+        for (ssize_t at = 0; !found && at < size;) {
+            const struct dirent64 *const entry = (const void *)((const char *)entries + at);
+            const pid_t thread = (pid_t)strtol(entry->d_name, NULL, 10);
+
+            found = thread != 0 && thread != gettid() && task_state(getpid(), thread) == 'R';
+            at += entry->d_reclen;
+        }
+    }
+    close(folder);
+    return found;
 }
 
 bool stderr_is_backed_up(void)

@@ -34,6 +34,9 @@ bool read_small_file(const char *path, char *text, size_t size);
 /* As ps shows it: 'R', 'S', 'D', 'T'. '?' where /proc does not tell, as under hidepid. */
 char task_state(pid_t process, pid_t thread);
 
+/* Whether some thread of this process, other than the caller, runs or is waiting for a CPU. */
+bool other_thread_is_runnable(void);
+
 /* Whether a write to standard error would wait for its reader, as behind a pager. */
 bool stderr_is_backed_up(void);
 

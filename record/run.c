@@ -59,7 +59,8 @@ bool run_log_covers(const struct run_log *log, size_t summary, uint32_t bits)
     const struct tally *const tally = &log->findings.summaries[summary].widths[bits];
 
     return tally_trials(tally) > 0 || tally->outcomes[OUTCOME_ERROR] > 0 ||
-           (summary < log->planned_count && (log->planned_widths >> bits & 1) != 0);
+           (summary < log->planned_count && log->planned_widths != NULL &&
+            (log->planned_widths[summary] >> bits & 1) != 0);
 }
 
 static struct failure failure_of(const struct summary *summary, const struct trial *trial)
@@ -99,5 +100,6 @@ void run_log_free(struct run_log *log)
 {
     findings_free(&log->findings);
     free(log->first_failures);
+    free(log->planned_widths);
     *log = (struct run_log){0};
 }

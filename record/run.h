@@ -17,9 +17,9 @@ struct run_log {
     size_t first_failure_count;
     struct tally total; /* outcomes, undecided trials and ignored races only */
 
-    /* The first `planned_count` summaries were meant to get trials at each of these widths. */
+    /* The first `planned_count` summaries were meant to get trials. */
     size_t planned_count;
-    uint64_t planned_widths;
+    uint64_t *planned_widths; /* for each of them, bit b for b bits; from malloc(), or NULL */
 
     uint64_t seed;
     int64_t started_ms;
@@ -33,7 +33,7 @@ bool run_log_add(struct run_log *log, const struct experiment *experiment, const
 /* NULL if there was no such trial. */
 const struct trial *run_log_first_failure(const struct run_log *log, size_t summary, uint32_t bits,
                                           enum outcome outcome);
-/* Whether that width had trials or errors, or was meant to. */
+/* Whether that width had trials, even spoiled ones, or was meant to. */
 bool run_log_covers(const struct run_log *log, size_t summary, uint32_t bits);
 /* Lists up to `most` failures in the findings, widest first. False if memory ran out. */
 bool run_log_list_failures(struct run_log *log, size_t most);

@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-/* After a spoiled trial. It doubles, lest a sick machine fill the database with errors. */
+/* After a spoiled trial. It doubles, so that a sick machine does not flood the database. */
 #define FIRST_REST (50 * MILLISECOND)
 enum { MOST_DOUBLINGS = 10 };
 
@@ -15,17 +15,18 @@ static uint64_t length_of(const struct experiment *experiment)
 }
 
 bool soak_scheduler_init(struct soak_scheduler *scheduler, const struct targets *targets,
-                         const uint32_t *widths, size_t width_count, uint64_t budget_ns, bool fixed)
+                         uint64_t budget_ns, bool fixed)
 {
-    scheduler->count = targets->count * width_count;
+    scheduler->count = targets_count_cells(targets);
     scheduler->jobs = calloc(scheduler->count, sizeof *scheduler->jobs);
     /* The rest of its share is for the short trial that measures its pace, and for delays. */
     scheduler->longest_ns = fixed ? 0 : budget_ns / scheduler->count / 10 * 8;
     for (size_t index = 0; scheduler->jobs != NULL && index < scheduler->count; index++) {
         struct soak_job *const job = &scheduler->jobs[index];
+        const struct cell cell = targets_cell(targets, index);
 
-        job->target = &targets->items[index / width_count];
-        job->bits = widths[index % width_count];
+        job->target = &targets->items[cell.target];
+        job->bits = cell.bits;
         job->experiment = job->target->experiment;
     }
     return scheduler->jobs != NULL;
@@ -132,7 +133,8 @@ void soak_scheduler_finish(const struct soak_scheduler *scheduler, struct soak_j
     } else {
         job->errors_in_a_row = 0;
     }
-    if (trial->outcome == OUTCOME_OK && trial->wraps >= 0 && job->target->info.has_width)
+    if (trial->outcome == OUTCOME_OK && trial->wraps >= 0 && job->target->info.has_width &&
+        job->bits != NO_BITS && !job->target->info.is_program)
         judge_pace(scheduler, job, trial);
     if (job->next_length != 0 && job->under_way == 0)
         lengthen(job);

@@ -1,4 +1,11 @@
-/* Whose turn it is in a soak, and for how long. Each combination gets a like share of the time. */
+/*
+ * The soak scheduler decides which combination of target and width runs next, and for how long.
+ *
+ * The combination that has had the least time goes next, so each gets a like share of the budget. A
+ * trial in which no counter wraps says nothing about wraparound, so a combination's trials grow
+ * until most of them wrap, if such a trial fits in its share. After a spoiled trial a combination
+ * rests for a while. The scheduler reads no clock: the caller tells it the time.
+ */
 #ifndef SWEEP_SOAK_SCHEDULER_H
 #define SWEEP_SOAK_SCHEDULER_H
 
@@ -33,8 +40,7 @@ struct soak_scheduler {
 
 /* False if memory ran out. With `fixed`, trials keep their length. */
 bool soak_scheduler_init(struct soak_scheduler *scheduler, const struct targets *targets,
-                         const uint32_t *widths, size_t width_count, uint64_t budget_ns,
-                         bool fixed);
+                         uint64_t budget_ns, bool fixed);
 
 /* The job that is to start a trial now; NULL if there is none. */
 struct soak_job *soak_scheduler_next(struct soak_scheduler *scheduler, uint64_t now_ns,

@@ -1,4 +1,5 @@
 #include "cli/campaign.h"
+#include "cli/strict.h"
 #include "engine/interrupt.h"
 #include "engine/system.h"
 #include "report/run.h"
@@ -72,6 +73,12 @@ static bool take_result(void *context, const struct trial_request *request,
         job++;
     if (!campaign_record(campaign, request, result))
         return false;
+
+    /* Whoever set the soak up should hear at once of a combination that can never run. */
+    if (campaign_refused_widths(campaign, campaign_target_of(campaign, request)) != 0) {
+        campaign->stopped = true;
+        return false;
+    }
 
     const bool was_out_of_reach = job->out_of_reach;
 
@@ -167,9 +174,9 @@ static void tell(struct soak *soak)
 
     if (soak->stepped_aside && (summary || isatty(STDERR_FILENO)))
         notice("the same soak is still running on this database, so this one steps aside");
-    /* Whoever stops a soak knows why it did not get round. */
-    if (campaign->stopped || interrupt_pending())
-        campaign->log.planned_widths = 0;
+    /* A soak that was stopped, or never began, is not blamed for the widths that it missed. */
+    if (campaign->stopped || soak->stepped_aside || interrupt_pending())
+        campaign_expect_no_width(campaign);
     if (!soak->stepped_aside)
         told = report_trouble(on_stdout && !is_text ? stderr : stdout, &campaign->log,
                               campaign->database);
@@ -183,19 +190,18 @@ static void tell(struct soak *soak)
 static bool plan(struct soak *soak, const struct arguments *arguments)
 {
     struct campaign *const campaign = &soak->campaign;
-    const struct number_list widths = flag_list(arguments, &bits_flag);
     const bool fixed =
         flag_given(arguments, &duration_flag) || flag_given(arguments, &operations_flag);
 
-    if (!campaign_plan(campaign, arguments) || !campaign_check_budget(campaign, widths.count))
+    campaign->silent = true;
+    if (!campaign_plan(campaign, arguments, flag_mask(arguments, &bits_flag)) ||
+        !campaign_check_budget(campaign, true))
         return false;
-    campaign->log.planned_widths = flag_mask(arguments, &bits_flag);
     errno = 0;
     if (flag_given(arguments, &nice_flag) && nice((int)flag_number(arguments, &nice_flag)) == -1 &&
         errno != 0)
         return problem_set(&campaign->problem, EX_OSERR, "--nice: %s", strerror(errno));
-    return soak_scheduler_init(&soak->scheduler, &campaign->targets, widths.items, widths.count,
-                               campaign->budget_ns, fixed) ||
+    return soak_scheduler_init(&soak->scheduler, &campaign->targets, campaign->budget_ns, fixed) ||
            problem_set(&campaign->problem, EX_OSERR, "out of memory");
 }
 
@@ -204,7 +210,7 @@ static void run_soak(struct soak *soak)
     struct campaign *const campaign = &soak->campaign;
     const char *const path = database_path(campaign->arguments, false, &campaign->problem);
 
-    /* Who reads the mail has neither cron's folder nor its environment. */
+    /* The mail's reader has neither cron's folder nor its environment, so give the full path. */
     if (path != NULL && realpath(path, soak->database) != NULL)
         campaign->database = soak->database;
     if (!announce(soak)) {
@@ -222,19 +228,24 @@ static int soak(const struct arguments *arguments)
 {
     struct soak state = {0};
 
-    if (plan(&state, arguments) && campaign_open(&state.campaign, true))
+    if (plan(&state, arguments) && campaign_open(&state.campaign))
         run_soak(&state);
     free(state.scheduler.jobs);
-    return campaign_end(&state.campaign);
+
+    const int status = campaign_end(&state.campaign);
+
+    return state.stepped_aside
+               ? strict_object(arguments, status, "this soak stepped aside, and so tested nothing")
+               : status;
 }
 
 const struct command soak_command = {
     .name = "soak",
     .summary = "Run trials unattended, and speak only of trouble",
     .description =
-        "Goes round the combinations of workload, threads and width with fresh seeds, and ends "
-        "within its budget. Unless their length is given, trials grow until counters wrap, where "
-        "the budget allows.\n\n"
+        "Runs each combination of workload, threads and width in turn, with fresh seeds, and ends "
+        "within its budget. Unless their length is given, trials are made longer until counters "
+        "wrap in them, where the budget allows.\n\n"
         "If all is well it prints nothing and exits 0. After a failure it prints what failed, how "
         "often and how to replay it, and exits 1. If the machine spoiled every trial of a "
         "combination it exits 71. If the same soak is still running on the database, it records "
@@ -253,10 +264,14 @@ const struct command soak_command = {
             {.flag = &updates_flag, .paper = "100"},
             {.flag = &descriptors_flag},
             {.flag = &nodes_flag},
+            {.flag = &memory_flag},
+            {.flag = &ignore_races_flag},
+            {.flag = &hang_timeout_flag},
             {.flag = &preset_flag},
             {.flag = &seed_flag},
             {.flag = &shard_flag},
             {.flag = &fail_fast_flag},
+            {.flag = &strict_flag},
             {.flag = &nice_flag},
             {.flag = &summary_flag},
             {.flag = &verbose_flag},
@@ -268,8 +283,8 @@ const struct command soak_command = {
     .formats = FORMAT_TEXT | FORMAT_JSON | FORMAT_CSV | FORMAT_JUNIT,
     .examples =
         (const struct example[]){
-            {"--for 50m --workload bst,kcas --bits 24,32,48 --nice 10", "Soak hourly, from cron"},
-            {"--for 5m --fail-fast --output soak.xml", "Gate a build, with JUnit results"},
+            {"--for 50m --workload bst,kcas --bits 24,28 --nice 19", "Soak hourly, from cron"},
+            {"--for 5m --fail-fast --strict --output soak.xml", "Gate a build, with JUnit results"},
             {"--for 10s --summary", "See what a soak does"},
             {0},
         },

@@ -1,13 +1,13 @@
 #include "cli/campaign.h"
+#include "cli/widths.h"
 #include "engine/interrupt.h"
 #include "report/write/human.h"
 #include "sweep/planner.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 /* A machine that spoils this many trials in a row will spoil the rest. */
-enum { MOST_ERRORS_IN_A_ROW = 100 };
+enum { MOST_SPOILED_IN_A_ROW = 100 };
 
 #define EVERY_WIDTH ((UINT64_C(2) << MAX_BITS) - (UINT64_C(1) << MIN_BITS))
 
@@ -20,38 +20,36 @@ static const struct flag failures_flag = {
 };
 
 /* One target's trials in an adaptive sweep, by bits. */
-struct lane {
+struct width_counts {
     uint64_t started[MAX_BITS + 1];
     uint32_t under_way[MAX_BITS + 1];
 };
 
 struct sweep {
     struct campaign campaign;
-    uint64_t widths;
-    uint64_t trials;    /* for each width; 0 where the planner decides */
-    struct lane *lanes; /* for each target */
-    uint64_t position;  /* in the whole sweep, of which a shard takes only some */
-    uint32_t errors_in_a_row;
+    uint64_t cells;
+    uint64_t trials;             /* for each width; 0 where the planner decides */
+    struct width_counts *counts; /* for each target */
+    uint64_t position;           /* in the whole sweep, of which a shard takes only some */
+    uint32_t spoiled_in_a_row;
+    bool refused; /* some trial was, by its setup() */
     const struct target *latest;
     uint32_t latest_bits;
 };
 
-static uint64_t width_count(const struct sweep *sweep)
+static uint64_t open_widths(const struct sweep *sweep, size_t target)
 {
-    return (uint64_t)__builtin_popcountll(sweep->widths);
+    return sweep->campaign.targets.items[target].widths &
+           ~campaign_refused_widths(&sweep->campaign, target);
 }
 
-static uint32_t nth_width(uint64_t widths, uint64_t place)
+static bool has_open_width(const struct sweep *sweep)
 {
-    for (; place > 0; place--)
-        widths &= widths - 1;
-    return (uint32_t)__builtin_ctzll(widths);
-}
-
-/* A cell is one target at one width. */
-static uint64_t cell_count(const struct sweep *sweep)
-{
-    return sweep->campaign.targets.count * width_count(sweep);
+    for (size_t target = 0; target < sweep->campaign.targets.count; target++) {
+        if (open_widths(sweep, target) != 0)
+            return true;
+    }
+    return false;
 }
 
 static bool ask_for(struct sweep *sweep, size_t target, uint32_t bits, uint64_t index,
@@ -81,15 +79,20 @@ static bool next_even(void *context, struct trial_request *request)
 {
     struct sweep *const sweep = context;
     const struct shard shard = sweep->campaign.shard;
-    const uint64_t cells = cell_count(sweep);
 
-    for (; sweep->position / cells < sweep->trials; sweep->position++) {
-        const uint64_t round = sweep->position / cells;
-        const uint64_t cell = sweep->position % cells;
+    for (; sweep->position / sweep->cells < sweep->trials; sweep->position++) {
+        const uint64_t round = sweep->position / sweep->cells;
+        const uint64_t place = sweep->position % sweep->cells;
 
-        if ((round + cell) % shard.count == shard.index)
-            return ask_for(sweep, cell / width_count(sweep),
-                           nth_width(sweep->widths, cell % width_count(sweep)), round, request);
+        if ((round + place) % shard.count != shard.index)
+            continue;
+
+        const struct cell cell = targets_cell(&sweep->campaign.targets, place);
+
+        if ((open_widths(sweep, cell.target) & width_bit(cell.bits)) != 0)
+            return ask_for(sweep, cell.target, cell.bits, round, request);
+        if (!has_open_width(sweep))
+            break;
     }
     return false;
 }
@@ -100,7 +103,7 @@ static uint64_t trials_in_shard(const struct sweep *sweep)
     const struct shard shard = sweep->campaign.shard;
     uint64_t total = 0;
 
-    for (uint64_t cell = 0; cell < cell_count(sweep); cell++) {
+    for (uint64_t cell = 0; cell < sweep->cells; cell++) {
         const uint64_t first_round =
             ((uint64_t)shard.index + shard.count - cell % shard.count) % shard.count;
 
@@ -113,16 +116,25 @@ static bool next_adaptive(void *context, struct trial_request *request)
 {
     struct sweep *const sweep = context;
     const struct campaign *const campaign = &sweep->campaign;
+
+    if (!has_open_width(sweep))
+        return false;
+    while (open_widths(sweep, sweep->position % campaign->targets.count) == 0)
+        sweep->position++;
+
     const size_t target = sweep->position % campaign->targets.count;
-    struct lane *const lane = &sweep->lanes[target];
-    const uint32_t bits = planner_next_width(&campaign->log.findings.summaries[target],
-                                             lane->under_way, sweep->widths);
+    const uint64_t widths = open_widths(sweep, target);
+    struct width_counts *const counts = &sweep->counts[target];
+    const uint32_t bits = __builtin_popcountll(widths) == 1
+                              ? (uint32_t)__builtin_ctzll(widths)
+                              : planner_next_width(&campaign->log.findings.summaries[target],
+                                                   counts->under_way, widths);
 
     if (!ask_for(sweep, target, bits,
-                 lane->started[bits] * campaign->shard.count + campaign->shard.index, request))
+                 counts->started[bits] * campaign->shard.count + campaign->shard.index, request))
         return false;
-    lane->started[bits]++;
-    lane->under_way[bits]++;
+    counts->started[bits]++;
+    counts->under_way[bits]++;
     return true;
 }
 
@@ -132,16 +144,19 @@ static bool take_result(void *context, const struct trial_request *request,
     struct sweep *const sweep = context;
     struct campaign *const campaign = &sweep->campaign;
 
-    /* Results come in the order of the requests, in which the targets take turns. */
     if (sweep->trials == 0)
-        sweep->lanes[campaign->finished % campaign->targets.count].under_way[request->bits]--;
+        sweep->counts[campaign_target_of(campaign, request)].under_way[request->bits]--;
     if (!campaign_record(campaign, request, result))
         return false;
-    sweep->errors_in_a_row =
-        result->trial.outcome == OUTCOME_ERROR ? sweep->errors_in_a_row + 1 : 0;
-    return sweep->errors_in_a_row < MOST_ERRORS_IN_A_ROW ||
+    if (result->obstacle == OBSTACLE_REFUSAL) {
+        sweep->refused = true;
+        return true;
+    }
+    sweep->spoiled_in_a_row =
+        result->trial.outcome == OUTCOME_ERROR ? sweep->spoiled_in_a_row + 1 : 0;
+    return sweep->spoiled_in_a_row < MOST_SPOILED_IN_A_ROW ||
            problem_set(&campaign->problem, EX_OSERR, "the machine spoiled %d trials in a row: %s",
-                       MOST_ERRORS_IN_A_ROW, result->trial.detail);
+                       MOST_SPOILED_IN_A_ROW, result->trial.detail);
 }
 
 static bool show_progress(void *context)
@@ -150,11 +165,11 @@ static bool show_progress(void *context)
     struct campaign *const campaign = &sweep->campaign;
 
     if (sweep->latest != NULL)
-        progress_update(&campaign->progress, campaign->finished,
-                        "%s of %s failed; %s, %" PRIu32 " bits",
+        progress_update(&campaign->progress, campaign->finished, "%s of %s failed; %s%s",
                         human_count(tally_failures(&campaign->log.total)).text,
                         human_count(tally_trials(&campaign->log.total)).text,
-                        sweep->latest->experiment.workload, sweep->latest_bits);
+                        sweep->latest->experiment.workload,
+                        widths_phrase(width_bit(sweep->latest_bits)).text);
     return campaign_time_left(campaign) > 0;
 }
 
@@ -162,39 +177,39 @@ static bool plan(struct sweep *sweep, const struct arguments *arguments)
 {
     struct campaign *const campaign = &sweep->campaign;
     const bool adaptive = flag_given(arguments, &for_flag) && !flag_given(arguments, &trials_flag);
+    const uint64_t widths = adaptive && !flag_given(arguments, &bits_flag)
+                                ? EVERY_WIDTH
+                                : flag_mask(arguments, &bits_flag);
 
-    if (!campaign_plan(campaign, arguments))
+    if (!campaign_plan(campaign, arguments, widths) || !campaign_check_budget(campaign, false))
         return false;
-    sweep->widths = adaptive && !flag_given(arguments, &bits_flag)
-                        ? EVERY_WIDTH
-                        : flag_mask(arguments, &bits_flag);
+    sweep->cells = targets_count_cells(&campaign->targets);
     sweep->trials = adaptive ? 0 : flag_number(arguments, &trials_flag);
-    if (!adaptive && campaign->shard.count == 1)
-        campaign->log.planned_widths = sweep->widths;
-    if (!campaign_check_budget(campaign, 1))
-        return false;
-    sweep->lanes = calloc(campaign->targets.count, sizeof *sweep->lanes);
-    return sweep->lanes != NULL || problem_set(&campaign->problem, EX_OSERR, "out of memory");
+    if (adaptive || campaign->shard.count > 1)
+        campaign_expect_no_width(campaign);
+    sweep->counts = calloc(campaign->targets.count, sizeof *sweep->counts);
+    return sweep->counts != NULL || problem_set(&campaign->problem, EX_OSERR, "out of memory");
 }
 
-static void mention_shortfall(const struct campaign *campaign, uint64_t planned)
+static void mention_shortfall(const struct sweep *sweep, uint64_t planned)
 {
+    const struct campaign *const campaign = &sweep->campaign;
     const struct run_log *const log = &campaign->log;
-    const uint64_t errors = log->total.outcomes[OUTCOME_ERROR];
+    const uint64_t spoiled = log->total.outcomes[OUTCOME_ERROR];
     size_t first = 0;
 
     if (interrupt_pending())
         notice("interrupted after %s trial%s, all stored", human_count(campaign->finished).text,
                plural(campaign->finished));
-    else if (campaign->finished < planned && !campaign->stopped)
+    else if (campaign->finished < planned && !campaign->stopped && !sweep->refused)
         notice("the time was up after %s of %s trials", human_count(campaign->finished).text,
                human_count(planned).text);
-    if (errors == 0)
+    if (spoiled == 0)
         return;
     while (log->first_failures[first].trial.outcome != OUTCOME_ERROR)
         first++;
     notice("the machine spoiled %s trial%s, which the counts leave out; the first: %s",
-           human_count(errors).text, plural(errors), log->first_failures[first].trial.detail);
+           human_count(spoiled).text, plural(spoiled), log->first_failures[first].trial.detail);
 }
 
 static void run_sweep(struct sweep *sweep)
@@ -208,7 +223,7 @@ static void run_sweep(struct sweep *sweep)
     engine_run(&source);
     campaign_conclude(campaign);
     if (campaign->problem.status == EX_OK)
-        mention_shortfall(campaign, planned);
+        mention_shortfall(sweep, planned);
     campaign_render(campaign, flag_number(campaign->arguments, &failures_flag));
 }
 
@@ -216,9 +231,9 @@ static int stress(const struct arguments *arguments)
 {
     struct sweep sweep = {0};
 
-    if (plan(&sweep, arguments) && campaign_open(&sweep.campaign, false))
+    if (plan(&sweep, arguments) && campaign_open(&sweep.campaign))
         run_sweep(&sweep);
-    free(sweep.lanes);
+    free(sweep.counts);
     return campaign_end(&sweep.campaign);
 }
 
@@ -226,11 +241,13 @@ const struct command stress_command = {
     .name = "stress",
     .summary = "Run trials at each width, and store them",
     .description =
-        "Runs trials of a workload with sequence numbers of each width, one process for each "
-        "trial, and catches wrong checksums, broken structures, hangs and faults. Each trial is "
-        "stored as it ends. Exits 1 if any failed.\n\n"
-        "With --for and no --trials the sweep is adaptive: it finds where the curve falls, among 2 "
-        "to 48 bits unless --bits says otherwise, and spends its time there and in the tail.",
+        "Runs trials of a workload, one process for each, and catches the damage that a wrapped "
+        "sequence number (ABA) does: wrong checksums, broken structures, impossible histories, "
+        "hangs and faults. Each trial is stored as it ends. Exits 1 if any failed.\n\n"
+        "A workload that takes its width from --bits is tried at each width. Code that has a width "
+        "of its own is tried as it is, and stored with the width of its narrowest counter.\n\n"
+        "With --for and no --trials the sweep is adaptive. It finds the widths at which failures "
+        "become rare, among 2 to 48 bits unless --bits says otherwise, and spends its time there.",
     .flags =
         (const struct flag_use[]){
             {.flag = &bits_flag, .fallback = "2..16", .paper = "2..48"},
@@ -246,10 +263,14 @@ const struct command stress_command = {
             {.flag = &updates_flag, .paper = "100"},
             {.flag = &descriptors_flag},
             {.flag = &nodes_flag},
+            {.flag = &memory_flag},
+            {.flag = &ignore_races_flag},
+            {.flag = &hang_timeout_flag},
             {.flag = &preset_flag},
             {.flag = &seed_flag},
             {.flag = &shard_flag},
             {.flag = &fail_fast_flag},
+            {.flag = &strict_flag},
             {.flag = &failures_flag},
             {.flag = &verbose_flag},
             {.flag = &db_flag},
@@ -263,6 +284,7 @@ const struct command stress_command = {
             {"--bits 12", "See whether 12 bits break the tree"},
             {"--workload kcas --bits 2..48 --for 60s", "Find k-CAS's curve in a minute"},
             {"--workload ./mine.so --schedule sim --seed 1", "Test your own code, repeatably"},
+            {"--workload queue.cpp --schedule sim --memory c11 --strict", "Gate a build"},
             {"--preset paper", "Run the paper's experiment"},
             {0},
         },

@@ -45,17 +45,19 @@ static void note_cpu(const struct worker_thread *thread, struct watch *watch, ui
     watch->cpu_ns = cpu_ns;
 }
 
-/* To wait for the reader of a pipe is no fault of the workload's. */
-static void note_tick(const struct worker_thread *thread, struct watch *watch, bool output_waits)
+/* With `excused`, a worker that sleeps has good reason to. */
+static void note_tick(const struct worker_thread *thread, struct watch *watch, bool excused)
 {
     const pid_t task = atomic_load(&thread->task);
-    const int state = task != 0 && !output_waits ? task_state(getpid(), task) : 'R';
+    const int state = task != 0 && !excused ? task_state(getpid(), task) : 'R';
     const uint64_t burned_ns = watch->burned_ns;
 
     note_cpu(thread, watch, TICK);
+
+    const uint64_t used_ns = watch->burned_ns - burned_ns;
+
     watch->slept_ns = state == 'S' ? watch->slept_ns + TICK : 0;
-    watch->idle_ns =
-        state == '?' && watch->burned_ns - burned_ns < TICK / 100 ? watch->idle_ns + TICK : 0;
+    watch->idle_ns = state == '?' && used_ns < TICK / 100 ? watch->idle_ns + TICK : 0;
 }
 
 static void forget(const struct worker_pool *pool)
@@ -115,7 +117,9 @@ static void judge(const struct worker_pool *pool, uint32_t working)
     const struct trial_request *const request = pool->run->request;
     const uint64_t spin_ns = with_unseen_work(pool, hang_limit_spinning(request, working));
     const uint64_t sleep_ns = with_unseen_work(pool, hang_limit_sleeping(request));
-    const bool output_waits = stderr_is_backed_up();
+    /* A worker may be waiting for the reader of a pipe, and a program for its own threads. */
+    const bool excused =
+        stderr_is_backed_up() || (request->info->is_program && other_thread_is_runnable());
     uint32_t spinning = 0;
     uint32_t blocked = 0;
 
@@ -126,7 +130,7 @@ static void judge(const struct worker_pool *pool, uint32_t working)
         if (worker_is_resting(thread))
             continue;
         if (watch->burned_ns < spin_ns)
-            note_tick(thread, watch, output_waits);
+            note_tick(thread, watch, excused);
         if (watch->burned_ns >= spin_ns)
             spinning++;
         else if (watch->slept_ns >= sleep_ns ||

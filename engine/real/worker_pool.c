@@ -103,6 +103,10 @@ static void *work(void *argument)
             repeat(run, &thread->worker);
             continue;
         }
+        if ((command & REQUEST_MASK) == REQUEST_OPERATE_ONCE) {
+            run->workload->operate(run->state, &thread->worker);
+            atomic_fetch_add(&thread->worker.operations, 1);
+        }
         if ((command & REQUEST_MASK) == REQUEST_LEAVE) {
             if (run->workload->leave)
                 run->workload->leave(run->state, &thread->worker);
@@ -138,13 +142,18 @@ static int start_thread(struct worker_thread *thread, const struct placement *pl
     pthread_attr_destroy(&attributes);
     if (error == 0)
         error = pthread_getcpuclockid(thread->handle, &thread->cpu_clock);
-    if (error == 0)
+    /* A program's threads would inherit the one CPU, and they do its work while main() waits. */
+    if (thread->pool->run->request->info->is_program)
+        thread->cpu_clock = CLOCK_PROCESS_CPUTIME_ID;
+    else if (error == 0)
         placement_pin(placement, thread->worker.index, thread->handle);
     return error;
 }
 
 static void start_threads(struct worker_pool *pool)
 {
+    /* Stalls end when a worker is told to stop, and a program never is. */
+    static const _Atomic uint32_t never;
     static struct placement placement;
 
     placement_find(&placement);
@@ -157,7 +166,7 @@ static void start_threads(struct worker_pool *pool)
         thread->pool = pool;
         thread->worker.index = index;
         thread->worker.random = stream_seed(pool->run, STREAM_WORKLOAD, index);
-        thread->worker.stop = &pool->command;
+        thread->worker.stop = pool->run->request->info->is_program ? &never : &pool->command;
 
         const int error = start_thread(thread, &placement);
 
@@ -207,6 +216,16 @@ static uint64_t collect(const struct worker_pool *pool)
     return checksum;
 }
 
+/* A program's trial is one execution of main(), however long that takes. */
+static void run_program(struct worker_pool *pool)
+{
+    const uint64_t started_ns = monotonic_ns();
+
+    pool_request(pool, REQUEST_OPERATE_ONCE);
+    watchdog_await_rest(pool);
+    atomic_store(&pool->elapsed_ns, monotonic_ns() - started_ns);
+}
+
 uint64_t pool_run(struct trial_context *run)
 {
     struct worker_pool *const pool = &the_pool;
@@ -226,7 +245,10 @@ uint64_t pool_run(struct trial_context *run)
     watchdog_await_rest(pool);
     child_enter_phase(PHASE_RUNNING);
     hardware_start(&counters);
-    watchdog_run(pool, run->request->experiment->duration_ns);
+    if (run->request->info->is_program)
+        run_program(pool);
+    else
+        watchdog_run(pool, run->request->experiment->duration_ns);
     hardware_stop(&counters, &shared_result->costs);
     pool_request(pool, REQUEST_LEAVE);
     watchdog_await_rest(pool);

@@ -8,7 +8,7 @@
 #include <pthread.h>
 
 /* A worker obeys between operations. Any request but the first also ends an injected stall. */
-enum pool_request { REQUEST_RUN, REQUEST_PAUSE, REQUEST_LEAVE };
+enum pool_request { REQUEST_RUN, REQUEST_PAUSE, REQUEST_LEAVE, REQUEST_OPERATE_ONCE };
 
 struct worker_thread {
     _Alignas(128) struct reusectl_worker worker;

@@ -3,6 +3,8 @@ EXTRA_DIST += \
 	tests/support/check-compilers \
 	tests/support/check-slurm \
 	tests/support/common.bash \
+	tests/support/fail-each-call \
+	tests/support/failing_system.c \
 	tests/support/kill-at-random \
 	tests/support/leaping_clock.c \
 	tests/support/model.h \
@@ -17,10 +19,16 @@ check_DATA += tests/support/leaping_clock.so tests/support/refuse_numa
 CLEANFILES += tests/support/leaping_clock.so tests/support/refuse_numa
 tests/support/leaping_clock.so: tests/support/leaping_clock.c
 	$(AM_V_CC)$(MKDIR_P) $(@D) && $(CC) -shared -fPIC -o $@ $<
+check_DATA += tests/support/failing_system.so
+CLEANFILES += tests/support/failing_system.so
+tests/support/failing_system.so: tests/support/failing_system.c
+	$(AM_V_CC)$(MKDIR_P) $(@D) && $(CC) -shared -fPIC -o $@ $< -ldl
 tests/support/refuse_numa: tests/support/refuse_numa.c
 	$(AM_V_CC)$(MKDIR_P) $(@D) && $(CC) -o $@ $<
 
-PHONY_TARGETS += check-kills check-slurm
+PHONY_TARGETS += check-failures check-kills check-slurm
+check-failures: reusectl$(EXEEXT) tests/support/failing_system.so
+	$(srcdir)/tests/support/fail-each-call ./reusectl$(EXEEXT) tests/support/failing_system.so
 check-kills: reusectl$(EXEEXT)
 	$(srcdir)/tests/support/kill-at-random ./reusectl$(EXEEXT) 200
 check-slurm: reusectl$(EXEEXT)

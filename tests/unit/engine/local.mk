@@ -1,4 +1,5 @@
 UNIT_TESTS += \
+	tests/unit/engine/test_hang_limit \
 	tests/unit/engine/test_pace \
 	tests/unit/engine/test_placement \
 	tests/unit/engine/test_values

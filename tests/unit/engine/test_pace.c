@@ -25,14 +25,13 @@ static void a_soak_shares_its_time_and_keeps_its_budget(void **state)
 {
     static struct target target = {.info.has_width = true, .experiment.duration_ns = USUAL};
     const uint64_t budget_ns = 3000 * NS_PER_SECOND;
-    const uint32_t widths[] = {16, 24, 32, 48};
     struct soak_scheduler scheduler;
     struct soak_job *job;
     uint64_t now_ns = 0;
 
     (void)state;
-    assert_true(soak_scheduler_init(&scheduler, &(struct targets){&target, 1}, widths, 4, budget_ns,
-                                    false));
+    target.widths = width_bit(16) | width_bit(24) | width_bit(32) | width_bit(48);
+    assert_true(soak_scheduler_init(&scheduler, &(struct targets){&target, 1}, budget_ns, false));
     while ((job = soak_scheduler_next(&scheduler, now_ns, budget_ns - now_ns)) != NULL) {
         const uint64_t cost_ns = job->experiment.duration_ns + 10 * NS_PER_MS;
         const uint64_t steps = job->experiment.duration_ns / 1000;
@@ -58,12 +57,11 @@ static bool goes_on_after(uint64_t first_ns, uint64_t second_ns)
     static struct target target = {.experiment.duration_ns = USUAL};
     const uint64_t budget_ns = 3000 * NS_PER_SECOND;
     const uint64_t costs_ns[] = {first_ns, second_ns};
-    const uint32_t bits = 48;
     struct soak_scheduler scheduler;
     uint64_t now_ns = 0;
 
-    assert_true(
-        soak_scheduler_init(&scheduler, &(struct targets){&target, 1}, &bits, 1, budget_ns, false));
+    target.widths = width_bit(48);
+    assert_true(soak_scheduler_init(&scheduler, &(struct targets){&target, 1}, budget_ns, false));
     for (size_t index = 0; index < 2; index++) {
         assert_ptr_equal(soak_scheduler_next(&scheduler, now_ns, budget_ns - now_ns),
                          scheduler.jobs);
