@@ -73,7 +73,7 @@ static inline void bst_check(void *state, uint64_t checksum)
     const struct bst *const bst = state;
 
     set_check_sum(tree_check(bst->tree), bst->prefilled_sum + checksum);
-    for (uint32_t key = 0; REUSECTL_WANTED(REUSECTL_EVENT_CALL) && key < bst->size; key++)
+    for (uint32_t key = 0; REUSECTL_LISTENING(REUSECTL_EVENT_CALL) && key < bst->size; key++)
         reusectl_log_call(key, SET_FIND, 0, tree_find(bst->tree, key));
 }
 
