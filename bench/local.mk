@@ -5,7 +5,9 @@ EXTRA_DIST += \
 	bench/hunt-times \
 	bench/large-report \
 	bench/long-soak \
+	bench/relacy.cpp \
 	bench/reporting.bash \
+	bench/store_buffering.c \
 	bench/trial-cost
 
 EXTRA_PROGRAMS += bench/switching

@@ -193,6 +193,28 @@ static void random_programs_agree(void **state)
     expect_coverage(&coverage, 90);
 }
 
+/* A window holds 64 seq_cst events, and what is forgotten at its end must not weaken the model. */
+static void nothing_forbidden_appears_where_a_window_ends(void **state)
+{
+    (void)state;
+    driver_open();
+    for (size_t index = 0; index < litmus_suite_size; index++) {
+        const struct litmus test = litmus_parse(litmus_suite[index].text);
+
+        axioms_enumerate(&test, &allowed);
+        for (uint32_t run = 0; run < effort.least_runs; run++) {
+            for (uint32_t fences = 60 + below(4); fences > 0; fences--)
+                driver_perform(LITMUS_THREADS, (struct access){.kind = ACCESS_FENCE,
+                                                               .order = memory_order_seq_cst});
+
+            const struct litmus_outcome outcome = driver_run(&test);
+
+            if (!outcomes_have(&allowed, &outcome))
+                fail_msg("%s", litmus_suite[index].name);
+        }
+    }
+}
+
 int main(int argc, char **argv)
 {
     const struct CMUnitTest tests[] = {
@@ -200,6 +222,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(the_suite_reaches_exactly_the_allowed_outcomes),
         cmocka_unit_test(the_suite_agrees_under_other_orders),
         cmocka_unit_test(random_programs_agree),
+        cmocka_unit_test(nothing_forbidden_appears_where_a_window_ends),
     };
 
     if (argc > 1 && strcmp(argv[1], "full") == 0) {
