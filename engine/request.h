@@ -16,6 +16,7 @@ struct trial_request {
     bool count_near_misses;
     const struct found_counters *counters; /* of a built workload: whose near misses to count */
     bool count_hardware_events;
+    bool tight_loop; /* of an adapter: only time its calls; see engine/real/tight_loop.h */
     const struct sim_plan *plan; /* hunts and replays only; see engine/sim/plan.h */
 };
 

@@ -16,15 +16,32 @@ struct single {
 struct attempt attempt_of(const struct trial_result *result)
 {
     const struct sim_log *const log = result->log;
-    struct attempt attempt = {.trial = result->trial, .ending.outcome = result->trial.outcome};
+    struct attempt attempt = {.trial = result->trial,
+                              .ending.outcome = result->trial.outcome,
+                              .obstacle = result->obstacle};
 
+    const int64_t waited_ms =
+        (int64_t)(clock_ns(CLOCK_REALTIME) / MILLISECOND) - result->trial.started_ms;
+
+    attempt.wall_ns = waited_ms > 0 ? (uint64_t)waited_ms * MILLISECOND : 0;
     if (log) {
         attempt.ending.steps = log->steps;
         attempt.ending.digest = log->digest;
         attempt.laps = log->laps;
         attempt.skips = log->skips;
+        attempt.skipped_operations = log->skipped_operations;
     }
     return attempt;
+}
+
+bool attempt_is_usable(const struct attempt *attempt, struct problem *problem)
+{
+    if (attempt->trial.outcome != OUTCOME_ERROR)
+        return true;
+    if (attempt->obstacle == OBSTACLE_REFUSAL || attempt->obstacle == OBSTACLE_MISTAKE)
+        return problem_set(problem, attempt->obstacle == OBSTACLE_REFUSAL ? EX_USAGE : EX_DATAERR,
+                           "%s", attempt->trial.detail);
+    return problem_set(problem, EX_OSERR, "the run was spoiled: %s", attempt->trial.detail);
 }
 
 bool same_ending(const struct ending *one, const struct ending *other)

@@ -1,145 +1,65 @@
 #include "hunt/hunt.h"
 
 #include "engine/interrupt.h"
-#include "engine/sim/log.h"
-#include "engine/system.h"
-#include "hunt/shrink.h"
+#include "hunt/confirm.h"
+#include "hunt/counters.h"
+#include "hunt/plans.h"
 
 #include <reusectl/workload.h>
 
-#include <math.h>
+#include <stdlib.h>
 
 enum {
-    SURVEY_OPERATIONS = 20000,
-    /*
-     * Beyond this width a lap is too dear to waste. The search then rehearses at a narrow one, and
-     * runs only what failed there, shrunk, at the real width.
-     */
-    WIDEST_DIRECT_BITS = 16,
-    REHEARSAL_BITS = 10,
-    LAP_ALLOWANCE = 4,        /* times the operations that a lap should take */
-    SHORT_LAP = 64,           /* enough for a tag that comes back with no wrap, and after a skip */
-    RUN_OPERATIONS = 1 << 19, /* that the laps of one run may take */
-    RUNS_PER_LAP = 16,        /* before a run is given one lap more */
-    MOST_LAPS = 64,
-    MOST_SHORT_LAPS = 256,
     UNDER_WAY = 256, /* no fewer than the engine queues */
-    LARGER_ODDS = 8,
+    /* A counter whose wrap the survey did not see is surveyed again, further, after so many runs.
+     */
+    RUNS_BEFORE_SURVEY = 16,
+    SURVEY_GROWTH = 4,
 };
-
-#define LEAST_SHRINKING (2 * SECOND)
 
 struct search {
     struct hunt *hunt;
-    struct witness *witness;
-    uint64_t deadline_ns;
     uint64_t asked;
     uint64_t judged;
+    uint64_t survey_at; /* the run before which to survey again */
+    uint64_t survey_operations;
     bool found;
+    bool from_snapshot;
+    struct attempt attempt;
+    struct witness witness;
     struct {
         struct experiment experiment;
         struct sim_plan plan;
     } runs[UNDER_WAY];
 };
 
-/* Failures need the same few words to be hit again and again, so small is best. */
-static void draw_experiment(const struct hunt *hunt, uint64_t *random,
-                            struct experiment *experiment)
-{
-    const struct workload_info *const info = hunt->info;
-    const bool larger = reusectl_below(random, LARGER_ODDS) == 0;
-
-    *experiment = hunt->experiment;
-    if (!hunt->fixed.threads)
-        experiment->threads = 2 + reusectl_below(random, larger ? 6 : 3);
-    if (!hunt->fixed.k && info->uses_k && larger && !hunt->fixed.size &&
-        experiment->k < info->max_size)
-        experiment->k++;
-    if (!hunt->fixed.updates && info->uses_updates && reusectl_below(random, 4) == 0)
-        experiment->updates = 70;
-    if (!hunt->fixed.size) {
-        const uint64_t least = experiment->k > info->min_size ? experiment->k : info->min_size;
-
-        experiment->size = lesser(least + reusectl_below(random, larger ? 16 : 3), info->max_size);
-    }
-}
-
-static uint64_t lap_limit(const struct hunt *hunt, uint32_t bits)
-{
-    /* The survey saw the busiest counter. Another may be used only once in an operation. */
-    const double operations = fmax(hunt->operations_per_sequence, 1.0 / hunt->info->step);
-
-    return SHORT_LAP + (uint64_t)fmin(ldexp(LAP_ALLOWANCE * operations, (int)bits), 0x1p62);
-}
-
-void hunt_survey(struct hunt *hunt)
-{
-    static struct witness solo;
-    uint64_t random = hunt->seed;
-    struct sim_plan plan;
-    struct attempt attempt;
-
-    hunt->started_ns = monotonic_ns();
-    solo.bits = MAX_BITS;
-    solo.interleaving.length = 1;
-    solo.interleaving.turns[0] = (struct turn){TURN_RUN, .count = SURVEY_OPERATIONS};
-    draw_experiment(hunt, &random, &solo.experiment);
-    solo.experiment.updates = hunt->experiment.updates;
-
-    const struct trial_request request = request_for(hunt->info, &solo, &plan);
-
-    if (!attempt_one(&request, NULL, &attempt, NULL) || attempt.trial.highest_sequence == 0)
-        return;
-
-    const double sequences = (double)attempt.trial.highest_sequence;
-
-    hunt->operations_per_sequence = (double)attempt.trial.operations / sequences;
-    hunt->wrap_seconds = ldexp((double)attempt.trial.elapsed_ns / 1e9 / sequences, (int)hunt->bits);
-    hunt->can_wrap = hunt->skip_ahead || hunt->wrap_seconds < (double)hunt->budget_ns / 1e9;
-}
-
-/* Half of the runs go for a wrap where one is in reach. Returns the width to run at. */
-static uint32_t draw_plan(const struct hunt *hunt, uint64_t index, struct sim_plan *plan)
-{
-    static const enum strategy others[] = {STRATEGY_CONFLICTS, STRATEGY_AIMED, STRATEGY_RANDOM,
-                                           STRATEGY_CONFLICTS, STRATEGY_PRIORITIES};
-
-    /* Short runs first: what they find is small already. Long ones spend less on starting up. */
-    *plan =
-        (struct sim_plan){.rounds = (uint32_t)lesser(1 + index * index / 4, INTERLEAVING_MAX_TURNS),
-                          .lap_limit = SHORT_LAP};
-    if (!hunt->can_wrap || index % 2 == 1) {
-        plan->strategy = others[index % (sizeof others / sizeof others[0])];
-        if (plan->strategy == STRATEGY_AIMED)
-            plan->rounds = (uint32_t)lesser(plan->rounds, MOST_SHORT_LAPS);
-        return hunt->bits;
-    }
-    plan->strategy = STRATEGY_AIMED;
-    plan->rounds = (uint32_t)lesser(1 + index / RUNS_PER_LAP, MOST_LAPS);
-    plan->skip_ahead = hunt->skip_ahead;
-    if (hunt->skip_ahead)
-        return hunt->bits;
-
-    const uint32_t bits = hunt->bits > WIDEST_DIRECT_BITS ? REHEARSAL_BITS : hunt->bits;
-
-    plan->lap_limit = lap_limit(hunt, bits);
-    plan->rounds = (uint32_t)lesser(plan->rounds, 1 + RUN_OPERATIONS / plan->lap_limit);
-    return bits;
-}
-
 static bool has_time(void *context)
 {
-    const struct search *const search = context;
+    const struct hunt *const hunt = ((const struct search *)context)->hunt;
 
-    if (search->hunt->tick)
-        search->hunt->tick(search->hunt);
-    return monotonic_ns() < search->deadline_ns && !interrupt_pending();
+    if (hunt->tick)
+        hunt->tick(hunt);
+    return monotonic_ns() < hunt_deadline_ns(hunt) && !interrupt_pending();
+}
+
+static bool has_runs_left(const struct hunt *hunt, uint64_t made)
+{
+    return hunt->max_runs == 0 || made < hunt->max_runs;
+}
+
+static bool is_survey_due(const struct search *search)
+{
+    return search->hunt->survey.open_bits != 0 && search->asked >= search->survey_at;
 }
 
 static bool next_run(void *context, struct trial_request *request)
 {
     struct search *const search = context;
     const struct hunt *const hunt = search->hunt;
+
+    if (!has_runs_left(hunt, search->asked) || is_survey_due(search))
+        return false;
+
     const uint64_t index = search->asked++;
     struct experiment *const experiment = &search->runs[index % UNDER_WAY].experiment;
     struct sim_plan *const plan = &search->runs[index % UNDER_WAY].plan;
@@ -154,97 +74,98 @@ static bool next_run(void *context, struct trial_request *request)
     return true;
 }
 
-static void tally(struct hunt *hunt, const struct attempt *attempt)
+static void take_witness(struct search *search, const struct trial_request *request,
+                         const struct sim_log *log)
 {
-    if (attempt->trial.outcome == OUTCOME_ERROR) {
-        hunt->errors++;
-        snprintf(hunt->last_error, sizeof hunt->last_error, "%s", attempt->trial.detail);
-    } else if (attempt->trial.bits == hunt->bits) {
-        hunt->runs++;
-        hunt->operations += attempt->trial.operations;
-        hunt->laps += attempt->laps;
+    const struct hunt *const hunt = search->hunt;
+    struct witness *const witness = &search->witness;
+    struct found_counters *const counters = &witness->counters;
+
+    witness->experiment = *request->experiment;
+    if (hunt->info->is_program)
+        witness->experiment.threads = log->threads != 0 ? log->threads : 1;
+    witness->bits = request->bits;
+    witness->seed = request->seed;
+    witness->ending = search->attempt.ending;
+    witness->confirmed = false;
+    witness->skip_ahead = hunt->skip_ahead;
+    *counters = hunt->survey.counters;
+    if (log->attacked_counter < counters->count) {
+        memmove(&counters->items[1], &counters->items[0],
+                log->attacked_counter * sizeof *counters->items);
+        counters->items[0] = hunt->survey.counters.items[log->attacked_counter];
     }
+    interleaving_copy(&witness->interleaving, &log->interleaving);
+    search->from_snapshot = log->restores != 0;
 }
 
 static bool judge_run(void *context, const struct trial_request *request,
                       const struct trial_result *result)
 {
     struct search *const search = context;
-    const struct attempt attempt = attempt_of(result);
-    const enum outcome outcome = result->trial.outcome;
+    struct hunt *const hunt = search->hunt;
 
     search->judged++;
-    tally(search->hunt, &attempt);
-    /* A long lap keeps no history, so such a rehearsal would come to nothing. */
-    search->found = result->log && outcome_is_failure(outcome) &&
-                    (outcome != OUTCOME_HISTORY || request->bits == search->hunt->bits);
-    if (search->found) {
-        struct witness *const witness = search->witness;
-
-        witness->experiment = *request->experiment;
-        witness->bits = request->bits;
-        witness->seed = request->seed;
-        witness->ending = attempt.ending;
-        interleaving_copy(&witness->interleaving, &result->log->interleaving);
+    search->attempt = attempt_of(result);
+    hunt_count_run(hunt, &search->attempt);
+    /* A workload may refuse the width of a rehearsal, which the user never asked for. */
+    if (result->obstacle != OBSTACLE_MACHINE && request->bits == hunt->bits &&
+        !attempt_is_usable(&search->attempt, &hunt->problem)) {
+        hunt->result = HUNT_REFUSED;
+        return false;
     }
+    if (result->log && request->bits == hunt->bits) {
+        hunt->operations += result->log->undone_operations;
+        coverage_add(&hunt->coverage, &result->log->coverage);
+    }
+    search->found = result->log && outcome_is_failure(result->trial.outcome);
+    if (search->found)
+        take_witness(search, request, result->log);
     return !search->found;
 }
 
-/* Runs a rehearsed interleaving at the real width. Only a failure there counts. */
-static bool perform(struct search *search)
+/* Returns whether the search should go on. */
+static bool settle_failure(struct search *search, struct witness *witness)
 {
     struct hunt *const hunt = search->hunt;
-    struct witness *const witness = search->witness;
-    struct interleaving *const interleaving = &witness->interleaving;
-    struct sim_plan plan;
-    struct attempt attempt;
+    const enum confirmation confirmation =
+        confirm_failure(hunt, &search->witness, search->attempt, search->from_snapshot);
 
-    hunt->phase = HUNT_LAPPING;
-    witness->bits = hunt->bits;
-    for (struct turn *turn = interleaving->turns; turn < interleaving->turns + interleaving->length;
-         turn++) {
-        if (turn->kind == TURN_LAP)
-            turn->count = lap_limit(hunt, hunt->bits);
+    if (confirmation == CANNOT_CONTINUE) {
+        hunt->result = HUNT_REFUSED;
+    } else if (confirmation != NOT_REPEATED) {
+        hunt->result = confirmation == CONFIRMED ? HUNT_FAILED : HUNT_INCONCLUSIVE;
+        witness_copy(witness, &search->witness);
+        witness->trace = search->witness.trace;
     }
-
-    const struct trial_request request = request_for(hunt->info, witness, &plan);
-
-    if (!attempt_one(&request, &(struct cancel_check){has_time, search}, &attempt, NULL))
-        return false;
-    tally(hunt, &attempt);
-    witness->ending = attempt.ending;
-    return outcome_is_failure(attempt.ending.outcome);
+    return confirmation == NOT_REPEATED || confirmation == PASSED_IN_FULL;
 }
 
 bool hunt_search(struct hunt *hunt, struct witness *witness)
 {
-    static struct search search;
+    struct search *const search = calloc(1, sizeof *search);
 
-    search.hunt = hunt;
-    search.witness = witness;
-    search.judged = 0;
-    search.deadline_ns = hunt->started_ns + lesser(hunt->budget_ns, INT64_MAX);
-    do {
+    if (!search) {
+        hunt->result = HUNT_REFUSED;
+        return problem_set(&hunt->problem, EX_OSERR, "out of memory");
+    }
+    search->hunt = hunt;
+    search->survey_at = RUNS_BEFORE_SURVEY;
+    search->survey_operations = FIRST_SURVEY_OPERATIONS;
+    while (hunt->result != HUNT_REFUSED) {
         hunt->phase = HUNT_SEARCHING;
-        search.asked = search.judged;
-        search.found = false;
-        engine_run(&(struct trial_source){&search, next_run, judge_run, has_time});
-        if (!search.found)
-            return false;
-
-        const bool rehearsed = witness->bits != hunt->bits;
-
-        /* A failure that was found at the last moment is still worth making readable. */
-        if (!rehearsed && search.deadline_ns < monotonic_ns() + LEAST_SHRINKING)
-            search.deadline_ns = monotonic_ns() + LEAST_SHRINKING;
-        hunt->phase = HUNT_SHRINKING;
-        hunt->turns_found = witness->interleaving.length;
-        shrink(
-            witness,
-            &(struct shrinking){
-                hunt->info, hunt->fixed.threads, hunt->fixed.size, rehearsed, {has_time, &search}});
-        if (!rehearsed || (has_time(&search) && perform(&search)))
-            return true;
-    } while (has_time(&search));
-    return false;
+        search->asked = search->judged;
+        search->found = false;
+        if (is_survey_due(search)) {
+            search->survey_at *= SURVEY_GROWTH;
+            search->survey_operations *= SURVEY_GROWTH;
+            hunt_survey_counters(hunt, search->survey_operations);
+        }
+        engine_run(&(struct trial_source){search, next_run, judge_run, has_time});
+        if ((search->found && !settle_failure(search, witness)) || !has_time(search) ||
+            !has_runs_left(hunt, search->judged))
+            break;
+    }
+    free(search);
+    return hunt->result == HUNT_FAILED || hunt->result == HUNT_INCONCLUSIVE;
 }

@@ -1,13 +1,28 @@
 /*
- * Searches for a schedule that breaks a workload at one width. A seed fixes the order of the
- * search, and so the witness; the budget only says when to give up.
+ * A hunt searches for an interleaving that breaks a workload.
+ *
+ * It first surveys the workload's counters, to learn whether a wrap is within reach. It then starts
+ * simulated runs, each with a strategy and a small setting from hunt/plans.c, until one fails. The
+ * failure is shrunk, and run once more to record its trace.
+ *
+ * A full lap of a wide counter is slow, so the search takes one of two short cuts. An annotated
+ * workload is rehearsed at a narrow width, and a built one is fast-forwarded. What fails by a short
+ * cut is then confirmed, by running every operation at the real width.
+ *
+ * What must hold:
+ * - The result is HUNT_FAILED only if every operation of a failing run really ran, unless the user
+ *   asked to skip ahead. A failure that could not be confirmed is HUNT_INCONCLUSIVE, never nothing.
+ * - A seed fixes the order of the search, and so the witness. The budget only says when to give up,
+ *   and is kept to within a few seconds.
  */
 #ifndef HUNT_HUNT_H
 #define HUNT_HUNT_H
 
+#include "engine/sim/log.h"
 #include "hunt/attempt.h"
 
-enum hunt_phase { HUNT_SEARCHING, HUNT_SHRINKING, HUNT_LAPPING };
+enum hunt_phase { HUNT_SEARCHING, HUNT_SHRINKING, HUNT_CONFIRMING };
+enum hunt_result { HUNT_NOTHING, HUNT_FAILED, HUNT_INCONCLUSIVE, HUNT_REFUSED };
 
 struct hunt {
     const struct workload_info *info;
@@ -20,31 +35,42 @@ struct hunt {
     uint64_t budget_ns;
     bool skip_ahead;
     const struct order_changes *orders;    /* memory orders to strengthen in every run, or NULL */
-    bool unshrunk;                         /* take the first failure as it is */
+    bool unshrunk;                         /* take the first failure as it is, with no trace */
     uint64_t max_runs;                     /* 0 for no limit */
     void (*tick)(const struct hunt *hunt); /* optional, about ten times a second */
     void *context;
 
-    /* Filled in by hunt_survey(). */
+    /* Filled in by hunt_survey(). The numbers are an annotated workload's. */
     uint64_t started_ns;
+    struct counter_survey survey;
     double operations_per_sequence; /* 0 if the workload issued no tag */
     double wrap_seconds;            /* to run one counter all the way round; likewise */
-    bool can_wrap;                  /* within the budget, or by skipping */
+    bool can_wrap;                  /* within the budget, or by a short cut */
 
     /* Kept up to date by hunt_search(). */
     enum hunt_phase phase;
-    uint64_t runs; /* at the hunt's width */
-    uint64_t operations;
-    uint64_t laps; /* times that a held tag came round again */
+    enum hunt_result result;
+    struct problem problem; /* for HUNT_REFUSED */
+    uint64_t runs;          /* at the hunt's width */
+    uint64_t operations;    /* that really ran */
+    uint64_t laps;          /* times that a held value came back */
+    uint64_t undecided;
+    uint64_t races_ignored;
     uint64_t errors;
     char last_error[TEXT_SIZE];
+    struct coverage coverage;
+    uint64_t refuted;     /* failures by a short cut that passed when they were run in full */
     uint32_t turns_found; /* before shrinking */
+    bool single_ending;   /* set once a snapshot has proved not to restore this workload */
+    bool real_laps_only;  /* set once fast-forward has proved wrong about it */
 };
 
-/* Starts the clock, and measures how fast counters move. */
+/* Starts the clock, and finds the counters and how fast they move. */
 void hunt_survey(struct hunt *hunt);
+/* Surveys a built workload again, letting each period run for so many operations. */
+void hunt_survey_counters(struct hunt *hunt, uint64_t operations);
 
-/* True, with a shrunk witness, if some run failed at the hunt's width. */
+/* True, with a shrunk and traced witness, for HUNT_FAILED and HUNT_INCONCLUSIVE. */
 bool hunt_search(struct hunt *hunt, struct witness *witness);
 
 #endif

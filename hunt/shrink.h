@@ -9,11 +9,12 @@ struct shrinking {
     const struct workload_info *info;
     bool keep_threads; /* the user chose how many */
     bool keep_size;
-    bool shun_history; /* take no failure that only the history detector sees */
+    bool fast_forward;
+    const struct order_changes *orders;
     struct cancel_check cancel;
 };
 
-/* The witness fails when it comes in, and whenever this returns. */
-void shrink(struct witness *witness, const struct shrinking *shrinking);
+/* The witness fails when it comes in, and whenever this returns. `latest` is kept a run of it. */
+void shrink(struct witness *witness, struct attempt *latest, const struct shrinking *shrinking);
 
 #endif

@@ -4,6 +4,8 @@ libcore_a_SOURCES += \
 	record/census.c \
 	record/census.h \
 	record/counter.h \
+	record/coverage.c \
+	record/coverage.h \
 	record/encoding.c \
 	record/encoding.h \
 	record/hash.h \

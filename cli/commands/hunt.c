@@ -5,10 +5,10 @@
 #include "engine/interrupt.h"
 #include "hunt/render/render.h"
 #include "hunt/render/trace.h"
+#include "hunt/summary.h"
 #include "report/write/human.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -20,7 +20,6 @@ struct hunt_command {
     const char *witness_path;
     bool found;
     struct witness witness;
-    struct trace trace;
 };
 
 static bool plan(struct hunt_command *self, const struct arguments *arguments,
@@ -39,7 +38,8 @@ static bool plan(struct hunt_command *self, const struct arguments *arguments,
         .experiment = target->experiment,
         .fixed = {flag_given(arguments, &threads_flag), flag_given(arguments, &size_flag),
                   flag_given(arguments, &k_flag), flag_given(arguments, &updates_flag)},
-        .bits = (uint32_t)flag_number(arguments, &bits_flag),
+        .bits = flag_given(arguments, &bits_flag) ? (uint32_t)flag_number(arguments, &bits_flag)
+                                                  : MAX_BITS,
         .budget_ns = flag_ns(arguments, &for_flag),
         .skip_ahead = flag_given(arguments, &skip_ahead_flag),
     };
@@ -47,7 +47,18 @@ static bool plan(struct hunt_command *self, const struct arguments *arguments,
         return problem_set(problem, EX_USAGE,
                            "this flavour of %s needs real threads, and a hunt simulates them",
                            target->info.name);
-    if (hunt->skip_ahead && !(target->info.can_skip_ahead && target->info.has_width))
+    if (!target->info.instrumented && !flag_given(arguments, &bits_flag))
+        return problem_set(problem, EX_USAGE,
+                           "hunt needs --bits for %s: the width of its sequence numbers",
+                           target->info.name);
+    if (target->info.ignores_bits && flag_given(arguments, &bits_flag))
+        return problem_set(
+            problem, EX_USAGE,
+            "%s ignores --bits: it never reads config->bits, so its counters have the widths that "
+            "its code gives them. Leave the flag out, and the hunt finds those",
+            target->info.name);
+    if (hunt->skip_ahead && !target->info.instrumented &&
+        !(target->info.can_skip_ahead && target->info.has_width))
         return problem_set(problem, EX_USAGE,
                            "--skip-ahead takes a workload with a skip_ahead() function, and %s "
                            "has none",
@@ -63,37 +74,17 @@ static bool open_outputs(struct hunt_command *self, const struct arguments *argu
     self->witness_path = flag_text(arguments, &witness_flag);
     if (self->witness_path && strcmp(self->witness_path, results ? results : "-") == 0)
         return problem_set(problem, EX_USAGE,
-                           "--witness needs a file of its own: the story goes there, unless "
+                           "--witness needs a file of its own: the trace goes there, unless "
                            "--output names another");
     return output_open(&self->output, arguments, problem) &&
            (!self->witness_path || output_open_file(&self->witness_output, arguments, &witness_flag,
                                                     self->witness_path, problem));
 }
 
-/* Empty if the hunt can make a counter wrap, or if there is none to wrap. */
-static void describe_reach(const struct hunt *hunt, char *text, size_t size)
-{
-    if (hunt->can_wrap || !hunt->info->has_width)
-        return;
-    if (hunt->operations_per_sequence == 0) {
-        snprintf(text, size,
-                 "%s issued no tag when it ran alone, so the hunt cannot aim at wraparound; see "
-                 "reusectl_tag_issued().",
-                 hunt->info->name);
-        return;
-    }
-    snprintf(text, size,
-             "One wrap at %" PRIu32 " bits would take about %s (extrapolated), more than the "
-             "budget of %s, so this hunt looks for other bugs only. To see what a wrap would "
-             "break, add --skip-ahead%s.",
-             hunt->bits, human_seconds(hunt->wrap_seconds).text,
-             human_seconds((double)hunt->budget_ns / 1e9).text,
-             hunt->info->can_skip_ahead ? "" : ", once the workload has a skip_ahead() function");
-}
-
 static void show_progress(const struct hunt *hunt)
 {
-    static const char *const phases[] = {"searching", "shrinking", "running a whole lap"};
+    static const char *const phases[] = {"searching", "shrinking",
+                                         "confirming, by running a whole lap"};
 
     progress_update(hunt->context, 0, "%s, %s runs", phases[hunt->phase],
                     human_count(hunt->runs).text);
@@ -106,43 +97,72 @@ static bool save_witness(struct hunt_command *self, struct problem *problem)
     return output_close(&self->witness_output, problem);
 }
 
-static bool explain(struct hunt_command *self, struct problem *problem)
+/* The trace of a hunt in which nothing failed has a heading, and no events. */
+static void describe_pass(const struct hunt *hunt, struct trace *trace)
 {
-    struct sim_plan interleaving;
-    const struct trial_request request =
-        request_for(self->hunt.info, &self->witness, &interleaving);
-    struct attempt attempt;
+    const struct found_counters *const counters = &hunt->survey.counters;
 
-    return trace_record(&self->trace, &request, &attempt, problem) &&
-           (same_ending(&attempt.ending, &self->witness.ending) ||
-            trace_refuse_unrepeatable(&self->trace, problem));
+    *trace = (struct trace){.bits = hunt->bits,
+                            .memory = hunt->experiment.memory,
+                            .counters = *counters,
+                            .built = hunt->info->instrumented,
+                            .program = hunt->info->is_program,
+                            .undecided = hunt->undecided != 0,
+                            .exact = true,
+                            .skip_ahead = hunt->skip_ahead,
+                            .confirmed =
+                                hunt->coverage.laps_fast_forwarded == 0 &&
+                                !(hunt->skip_ahead && hunt->laps != 0 && !hunt->info->instrumented),
+                            .operations = hunt->operations,
+                            .races_ignored = hunt->races_ignored};
+    if (hunt->info->ignores_bits)
+        trace->bits = counters->count != 0 ? counters->items[0].bits : NO_BITS;
+    snprintf(trace->workload, sizeof trace->workload, "%s", hunt->info->name);
+    snprintf(trace->ignored_races, sizeof trace->ignored_races, "%s",
+             hunt->experiment.ignored_races);
+}
+
+static void add_note(struct trace *trace, struct phrase note)
+{
+    const size_t length = strlen(trace->note);
+
+    if (note.text[0] != '\0')
+        snprintf(trace->note + length, sizeof trace->note - length, "%s%s", length != 0 ? " " : "",
+                 note.text);
 }
 
 static bool search(struct hunt_command *self, struct problem *problem)
 {
     struct hunt *const hunt = &self->hunt;
-    struct trace *const trace = &self->trace;
+    struct trace *const trace = &self->witness.trace;
     struct progress progress;
 
     hunt_survey(hunt);
-    describe_reach(hunt, trace->note, sizeof trace->note);
+
+    const struct phrase reach = hunt_describe_reach(hunt);
+
     /* It is in the results too, but those are a long wait away. */
-    if (trace->note[0] != '\0' && !interrupt_pending() && isatty(STDERR_FILENO))
-        notice("%s", trace->note);
+    if (reach.text[0] != '\0' && !hunt->info->instrumented && !interrupt_pending() &&
+        isatty(STDERR_FILENO))
+        notice("%s", reach.text);
     progress_start(&progress, 0, hunt->budget_ns);
     hunt->tick = show_progress;
     hunt->context = &progress;
     self->found = hunt_search(hunt, &self->witness);
     hunt->context = NULL;
     progress_clear(&progress);
-    if (self->found)
-        return (!self->witness_path || save_witness(self, problem)) && explain(self, problem);
-    snprintf(trace->workload, sizeof trace->workload, "%s", hunt->info->name);
-    trace->bits = hunt->bits;
-    trace->exact = true;
-    trace->skip_ahead = hunt->skip_ahead;
-    trace->operations = hunt->operations;
-    if (hunt->runs == 0 && !interrupt_pending())
+    if (hunt->result == HUNT_REFUSED) {
+        *problem = hunt->problem;
+        return false;
+    }
+    if (self->found && self->witness_path && !save_witness(self, problem))
+        return false;
+    if (!self->found)
+        describe_pass(hunt, trace);
+    add_note(trace, hunt_describe_doubt(hunt, &self->witness));
+    if (!self->found || !hunt->info->instrumented)
+        add_note(trace, reach);
+    if (!self->found && hunt->runs == 0 && !interrupt_pending())
         return problem_set(problem, hunt->errors ? EX_OSERR : EX_TEMPFAIL, "no run finished: %s",
                            hunt->errors ? hunt->last_error : "the budget is too short");
     return true;
@@ -150,24 +170,29 @@ static bool search(struct hunt_command *self, struct problem *problem)
 
 static void print_json(const struct hunt_command *self)
 {
-    const struct hunt *const hunt = &self->hunt;
     struct json json = {.out = self->output.stream};
-    char seed[24];
 
-    snprintf(seed, sizeof seed, "%" PRIu64, hunt->seed);
     json_begin_object(&json, NULL);
-    render_as_json(&json, &self->trace);
+    render_as_json(&json, &self->witness.trace);
     json_string(&json, "witness", self->found ? self->witness_path : NULL);
-    json_begin_object(&json, "search");
-    json_string(&json, "seed", seed);
-    json_uint(&json, "runs", hunt->runs);
-    json_uint(&json, "errors", hunt->errors);
-    json_uint(&json, "operations", hunt->operations);
-    json_uint(&json, "laps", hunt->laps);
-    json_bool(&json, "wrap_in_reach", hunt->can_wrap);
-    json_number(&json, "wrap_seconds", hunt->wrap_seconds > 0 ? hunt->wrap_seconds : NAN);
+    hunt_summarize_as_json(&json, &self->hunt);
     json_end_object(&json);
-    json_end_object(&json);
+}
+
+static void print_replay_command(struct page *page, const struct hunt_command *self)
+{
+    const char *words[6] = {"reusectl", "replay"};
+    size_t count = 2;
+
+    page_say(
+        page, TONE_PLAIN, "The witness is saved, shrunk from %" PRIu32 " turn%s to %" PRIu32 ":",
+        self->hunt.turns_found, plural(self->hunt.turns_found), self->witness.interleaving.length);
+    if (self->hunt.result == HUNT_INCONCLUSIVE && self->witness.trace.skipped_operations != 0)
+        words[count++] = "--confirm";
+    if (self->witness_path[0] == '-')
+        words[count++] = "--";
+    words[count] = self->witness_path;
+    page_command(page, words);
 }
 
 static void print_page(const struct hunt_command *self)
@@ -175,32 +200,50 @@ static void print_page(const struct hunt_command *self)
     const struct hunt *const hunt = &self->hunt;
     struct page page = output_page(&self->output);
 
-    render_on_page(&page, &self->trace);
-    if (!self->found) {
-        page_say(&page, TONE_PLAIN,
-                 "Nothing failed in %s simulated run%s of %s operations in all, in which a held "
-                 "tag came round again %s time%s. A search proves nothing of the schedules that it "
-                 "did not try.",
-                 human_count(hunt->runs).text, plural(hunt->runs),
-                 human_count(hunt->operations).text, human_count(hunt->laps).text,
-                 plural(hunt->laps));
-    } else if (self->witness_path) {
-        page_say(&page, TONE_PLAIN,
-                 "The witness is saved, shrunk from %" PRIu32 " move%s to %" PRIu32 ":",
-                 hunt->turns_found, plural(hunt->turns_found), self->witness.interleaving.length);
-        page_command(&page, (const char *const[]){
-                                "reusectl", "replay",
-                                self->witness_path[0] == '-' ? "--" : self->witness_path,
-                                self->witness_path[0] == '-' ? self->witness_path : NULL, NULL});
-    } else {
+    render_on_page(&page, &self->witness.trace);
+    if (!self->found)
+        hunt_summarize_on_page(&page, hunt);
+    else if (self->witness_path)
+        print_replay_command(&page, self);
+    else
         page_say(&page, TONE_PLAIN,
                  "To save this run, hunt again with --seed %" PRIu64 " --witness FILE.",
                  hunt->seed);
-    }
     if (hunt->errors != 0)
-        page_say(&page, TONE_WARNING, "%s run%s could not be finished; the last: %s.",
-                 human_count(hunt->errors).text, plural(hunt->errors), hunt->last_error);
+        page_say(&page, TONE_WARNING, "%s run%s spoiled; the last: %s.",
+                 human_count(hunt->errors).text, hunt->errors == 1 ? " was" : "s were",
+                 hunt->last_error);
     render_end(&page);
+}
+
+/* Why a pass rests on something that was not checked, or NULL. */
+static const char *unchecked_part(const struct hunt *hunt)
+{
+    const struct workload_info *const info = hunt->info;
+
+    if (info->has_no_atomics || info->has_unseen_atomics)
+        return info->has_no_atomics ? "no atomic access was seen" : "some atomics have no hooks";
+    if (hunt->undecided != 0)
+        return "some histories were undecided";
+    if (hunt->errors != 0)
+        return "some runs were spoiled";
+    if (hunt->races_ignored != 0)
+        return "data races were passed over";
+    if (info->instrumented ? hunt->survey.open_bits != 0 || hunt->coverage.laps_out_of_reach != 0
+                           : info->has_width && !hunt->can_wrap)
+        return "a wrap was out of reach";
+    return NULL;
+}
+
+static int exit_status(const struct hunt *hunt, const struct arguments *arguments)
+{
+    const char *const unchecked = flag_given(arguments, &strict_flag) ? unchecked_part(hunt) : NULL;
+
+    if (hunt->result != HUNT_NOTHING)
+        return hunt->result == HUNT_FAILED ? EXIT_TRIAL_FAILED : EXIT_INCONCLUSIVE;
+    if (unchecked)
+        notice("--strict is not met: %s", unchecked);
+    return unchecked ? EXIT_INCONCLUSIVE : EX_OK;
 }
 
 static bool go_hunting(struct hunt_command *self, const struct arguments *arguments,
@@ -221,32 +264,41 @@ static int hunt(const struct arguments *arguments)
     static struct hunt_command self;
     struct problem problem;
     const bool done = go_hunting(&self, arguments, &problem);
+    const int status = done ? exit_status(&self.hunt, arguments) : EX_OK;
 
     output_discard(&self.output);
     output_discard(&self.witness_output);
     targets_free(&self.targets);
     interrupt_obey();
-    if (!done)
-        return complain(&problem);
-    return self.found ? EXIT_TRIAL_FAILED : EX_OK;
+    return done ? status : complain(&problem);
 }
 
 const struct command hunt_command = {
     .name = "hunt",
     .summary = "Search for a schedule that breaks a width, and explain it",
     .description =
-        "Runs simulated threads under schedules that hold a thread until the tag in its hand is "
-        "issued again, mixed with random and priority-based ones that find other bugs. The first "
-        "failure is shrunk and told as a story, and the exit status is 1.\n\n"
+        "Runs simulated threads, and holds one just before it checks a word until the others have "
+        "brought that word back to the same value (ABA). Random and priority-based interleavings "
+        "look for other bugs. The first failure is shrunk and shown as a trace.\n\n"
+        "The exit status is 1 if a run failed with every operation really run, and 2 if a failure "
+        "was found that the budget was too short to confirm. If nothing fails, the hunt says what "
+        "it covered.\n\n"
         "The hunt picks small numbers of threads and small sizes, unless you fix them. It stores "
-        "nothing in the database: an aimed search says nothing about probability.",
+        "nothing in the database, because an aimed search says nothing about probability.",
     .flags =
         (const struct flag_use[]){
             {.flag = &workload_flag, .one = true},
-            {.flag = &bits_flag, .required = true, .one = true},
+            {.flag = &bits_flag,
+             .one = true,
+             .help = "width of the sequence number; leave it out for code with widths of its own"},
             {.flag = &for_flag, .fallback = "60s", .help = "give up after this long"},
             {.flag = &witness_flag},
-            {.flag = &skip_ahead_flag},
+            {.flag = &skip_ahead_flag,
+             .help =
+                 "accept a failure whose lap was skipped over, without running every operation"},
+            {.flag = &memory_flag},
+            {.flag = &ignore_races_flag},
+            {.flag = &strict_flag},
             {.flag = &threads_flag, .one = true},
             {.flag = &size_flag},
             {.flag = &k_flag},
@@ -262,9 +314,11 @@ const struct command hunt_command = {
     .formats = FORMAT_TEXT | FORMAT_JSON | FORMAT_HTML,
     .examples =
         (const struct example[]){
+            {"--workload stack.cpp",
+             "Build your own code, find its counters, and try to break them"},
             {"--bits 16 --witness bst.witness", "Break the tree at 16 bits, and keep the schedule"},
             {"--workload kcas --bits 32 --skip-ahead", "See what a wrap at 32 bits would break"},
-            {"--workload ./mine.so --bits 48 --for 10m", "Look for bugs that need no wraparound"},
+            {"--workload test.c --memory c11", "Look for memory-order bugs in a test program"},
             {0},
         },
     .run = hunt,

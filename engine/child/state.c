@@ -4,13 +4,13 @@
 #include "engine/child/verdict.h"
 #include "engine/system.h"
 
-enum { MOST_REGIONS = 256, ALIGNMENT = 16 };
+enum { ALIGNMENT = 16 };
 
 /* The linker defines these for the section that RUN_STATE names. */
 extern char run_state_start[] __asm__("__start_run_state");
 extern char run_state_end[] __asm__("__stop_run_state");
 
-static struct state_region regions[MOST_REGIONS];
+static struct state_region regions[MAX_STATE_REGIONS];
 static uint32_t region_count = 1;
 
 static char *pool;
@@ -19,9 +19,9 @@ static size_t pool_used RUN_STATE;
 
 void state_add_region(struct state_region region)
 {
-    if (region_count == MOST_REGIONS)
+    if (region_count == MAX_STATE_REGIONS)
         verdict_give(OUTCOME_ERROR, "the simulator has room for %d regions of memory",
-                     MOST_REGIONS);
+                     MAX_STATE_REGIONS);
     regions[region_count++] = region;
 }
 

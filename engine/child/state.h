@@ -17,6 +17,8 @@
 /* Makes a variable of static duration part of the engine's state. */
 #define RUN_STATE __attribute__((section("run_state"), aligned(8)))
 
+enum { MAX_STATE_REGIONS = 256 };
+
 enum state_owner { STATE_OF_ENGINE, STATE_OF_WORKLOAD };
 
 struct state_region {

@@ -15,6 +15,28 @@ bool interleaving_is_valid(const struct interleaving *interleaving, uint32_t thr
     return true;
 }
 
+static bool accept_findings(struct sim_log *log)
+{
+    struct found_counters *const counters = &log->survey.counters;
+
+    if (log->coverage.site_count > MAX_COVERED_SITES || counters->count > MAX_COUNTERS ||
+        log->coverage.outcome_count > MAX_DISTINCT_OUTCOMES ||
+        log->coverage.decline >= DECLINE_KINDS)
+        return false;
+    for (uint32_t index = 0; index < log->coverage.site_count; index++)
+        log->coverage.sites[index].name[SITE_NAME_SIZE - 1] = '\0';
+    for (struct found_counter *item = counters->items; item < counters->items + counters->count;
+         item++) {
+        if (item->site_count > MAX_COUNTER_SITES || item->bits == 0 || item->word_bits > 128 ||
+            item->low_bit >= item->word_bits || item->bits > item->word_bits - item->low_bit)
+            return false;
+        item->place[TEXT_SIZE - 1] = item->site[TEXT_SIZE - 1] = '\0';
+    }
+    log->survey.open_place[TEXT_SIZE - 1] = '\0';
+    log->skipped_operations += log->skipped_in_lap;
+    return true;
+}
+
 bool sim_log_accept(struct sim_log *log, uint32_t threads)
 {
     if (log->threads > threads && log->threads <= MAX_THREADS)
@@ -28,5 +50,5 @@ bool sim_log_accept(struct sim_log *log, uint32_t threads)
         event->site[sizeof event->site - 1] = '\0';
         event->text[sizeof event->text - 1] = '\0';
     }
-    return true;
+    return accept_findings(log);
 }

@@ -3,6 +3,7 @@
 #define ENGINE_SIM_LOG_H
 
 #include "engine/sim/plan.h"
+#include "record/coverage.h"
 #include "record/trace.h"
 
 enum { FOCUS_OPERATIONS = 8, LOG_MAX_EVENTS = 2048 };
@@ -32,6 +33,14 @@ struct trace_focus {
     uint64_t latest[FOCUS_OPERATIONS];      /* likewise, outside laps */
 };
 
+/* What STRATEGY_SURVEY found. */
+struct counter_survey {
+    struct found_counters counters;
+    /* Of a field that moves steadily, but whose wrap was out of reach. 0 if there is none. */
+    uint32_t open_bits;
+    char open_place[TEXT_SIZE];
+};
+
 struct sim_log {
     uint32_t threads; /* that there were; a program decides that itself */
     uint64_t steps;   /* probe points passed */
@@ -39,9 +48,15 @@ struct sim_log {
     uint64_t laps;    /* that came round to the awaited tag */
     uint64_t skips;
     uint64_t skipped_operations; /* those that fast-forward did not run */
+    uint64_t skipped_in_lap;     /* the same within the lap under way; the parent adds it in */
+    uint64_t undone_operations;  /* those that really ran, and that a restore then took back */
+    uint64_t restores;
+    uint32_t attacked_counter; /* the latest, as an index into the plan's */
     /* Periods of the lap that is being run in full, for a progress bar. */
     _Atomic uint64_t lap_done;
     _Atomic uint64_t lap_total;
+    struct coverage coverage;
+    struct counter_survey survey;
     struct trace_focus focus;
     uint32_t event_count;
     struct trace_event events[LOG_MAX_EVENTS];

@@ -17,11 +17,12 @@ enum { INTERLEAVING_MAX_TURNS = 1 << 15 };
 enum turn_kind {
     TURN_RUN,    /* finish `count` operations, then go `steps` probe points into the next at most */
     TURN_LAP,    /* run until it issues the tag that `holder` holds, or for `count` operations */
-    TURN_SKIP,   /* put the counter of the tag that `holder` holds `count` uses short of it */
+    TURN_SKIP,   /* put the counter of the tag that `holder` holds `count` uses short of that tag;
+                    only version 1 witnesses do */
     TURN_SETTLE, /* all threads finish the operations that they have begun */
     TURN_REPEAT, /* play the next `steps` turns `count` times, each time with the same seeds */
     TURN_VARY,   /* likewise, but with other seeds each time, so that it is never fast-forwarded */
-    TURN_SKIP_TO_WRAP,
+    TURN_SKIP_TO_WRAP, /* put that counter `count` uses short of its wrap, which then really runs */
     TURN_KINDS
 };
 
@@ -54,6 +55,8 @@ enum strategy {
     STRATEGY_CONFLICTS,
     STRATEGY_PRIORITIES,
     STRATEGY_AIMED,
+    STRATEGY_ENDINGS,
+    STRATEGY_SURVEY,
 };
 
 struct order_changes;
@@ -64,10 +67,11 @@ struct sim_plan {
     enum strategy strategy;
     const struct interleaving *interleaving; /* to follow */
     uint32_t rounds;                         /* of a search */
-    uint64_t lap_limit; /* operations that an aimed search may spend on one lap */
+    uint64_t lap_limit; /* operations that one lap may really run; for a replay, 0 is any number */
     const struct found_counters *counters; /* of a built workload, or NULL */
     const struct order_changes *orders;    /* memory orders to strengthen, or NULL */
     struct trace_log *trace_log;           /* where a traced run leaves its trace */
+    bool single_ending;                    /* a search takes no snapshots */
     bool skip_ahead;
     bool fast_forward; /* a TURN_REPEAT may be extrapolated, in place of being run in full */
     bool real_threads; /* each simulated thread is a real one, paused where a turn ends */

@@ -15,7 +15,6 @@
 enum {
     LEAST_STEP_LIMIT = 50000,
     DEEPEST_SEARCH = 1 << 20, /* an operation may walk over all elements, up to this many */
-    HEARTBEAT_PERIOD = 256,
     STEP_NS = 10,
 };
 
@@ -90,8 +89,8 @@ static void end_operation(struct sim_thread *thread)
     count_steps(thread);
     thread->busy = thread->holding = false;
     thread->ended = is_program;
-    if ((!thread->body || is_program) && ++scheduler.operations % HEARTBEAT_PERIOD == 0)
-        child_heartbeat();
+    scheduler.operations += !thread->body || is_program;
+    child_heartbeat();
     thread->body = NULL;
     if (scheduler.tracing)
         tracer_end(thread);
@@ -281,7 +280,7 @@ void scheduler_want(uint32_t events)
     want_events(&advance.limit);
 }
 
-static bool can_run(const struct sim_thread *thread)
+bool scheduler_can_run(const struct sim_thread *thread)
 {
     if (thread->ended || scheduler.exited)
         return false;
@@ -295,7 +294,7 @@ enum stop scheduler_advance(struct sim_thread *thread, const struct run_limit *l
     assert(thread->busy || !(thread->holding || thread->blocked));
     if (limit->operations == 0 && limit->steps == 0)
         return STOP_AS_TOLD;
-    if (!can_run(thread))
+    if (!scheduler_can_run(thread))
         return STOP_BLOCKED;
     if (scheduler.tracing)
         tracer_switch(thread);
@@ -317,6 +316,7 @@ enum stop scheduler_advance(struct sim_thread *thread, const struct run_limit *l
         scheduler_on_switch(NULL);
     assert(scheduler.current == thread);
     scheduler.current = NULL;
+    child_heartbeat();
     child_worker = -1;
     reusectl_probes.countdown = INT64_MAX;
     return advance.stop;
@@ -384,6 +384,9 @@ bool scheduler_wait(const struct wait *wait)
 void scheduler_yield(void)
 {
     assert(scheduler.current);
+    /* A thread that runs a cycle has nobody to yield to. */
+    if (advance.limit.cycle && !scheduler.current->blocked)
+        return;
     scheduler.current->holding = false;
     pause_thread(scheduler.current, STOP_BLOCKED);
 }
@@ -404,16 +407,6 @@ uint32_t scheduler_choose(uint32_t bound)
     return reusectl_below(&choices, bound);
 }
 
-void scheduler_call(struct sim_thread *thread, void (*body)(void *argument), void *argument)
-{
-    assert(!thread->busy);
-    thread->body = body;
-    thread->argument = argument;
-    scheduler_advance(thread, &(struct run_limit){.operations = 1});
-    if (thread->busy)
-        scheduler_settle();
-}
-
 static void call_enter(void *worker)
 {
     scheduler.run->workload->enter(scheduler.run->state, worker);
@@ -430,10 +423,10 @@ static void call_for_each_thread(void (*body)(void *worker))
     for (uint32_t index = 0; index < scheduler.count; index++) {
         struct sim_thread *const thread = &scheduler.threads[index];
 
-        if (scheduler.run->request->info->instrumented)
-            scheduler_call(thread, body, &thread->worker);
-        else
+        if (!scheduler.run->request->info->instrumented)
             body(&thread->worker);
+        else if (!thread->busy && !scheduler_call(thread, body, &thread->worker))
+            scheduler_settle();
     }
 }
 

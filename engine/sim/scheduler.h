@@ -122,9 +122,10 @@ struct scheduler {
     uint64_t operations; /* finished */
     uint64_t step_limit; /* steps in which an undisturbed operation must finish */
     uint64_t sequence_mask;
-    uint64_t writes;      /* by instrumented code, outside laps, that may have changed memory */
-    uint64_t skipped_ns;  /* how far the clock has jumped */
-    uint64_t watched_tag; /* if `watching`, the latest tag of the counter that it belongs to */
+    uint64_t writes;          /* by instrumented code, outside laps, that may have changed memory */
+    uint64_t skipped_ns;      /* how far the clock has jumped */
+    uint64_t watched_tag;     /* if `watching`, the latest tag of the counter that it belongs to */
+    uint64_t program_outcome; /* a hash of what a program has printed, and of its status */
     bool watching;
     bool tracing;
     bool in_lap;    /* within a TURN_REPEAT or a TURN_VARY */
@@ -144,10 +145,16 @@ void scheduler_want(uint32_t events);
 enum stop scheduler_advance(struct sim_thread *thread, const struct run_limit *limit);
 /* Whether the word or the tag that a thread holds has that value at this moment. */
 bool scheduler_is_current(const struct sim_thread *holder);
-/* Has every thread finish its operation, in fair turns. If they cannot, the trial is a hang. */
+bool scheduler_can_run(const struct sim_thread *thread);
+/* If no thread can run, moves the clock on to the next deadline. */
+void scheduler_pass_time(void);
+/*
+ * Has every thread finish its operation, in fair turns. If they cannot, the trial is a hang. The
+ * one exception is a ready-made workload whose threads are all asleep with good reason.
+ */
 void scheduler_settle(void);
-/* With all threads at rest, runs a function as one operation of that thread. */
-void scheduler_call(struct sim_thread *thread, void (*body)(void *argument), void *argument);
+/* Runs a function as one operation of an idle thread. False if that is left blocked. */
+bool scheduler_call(struct sim_thread *thread, void (*body)(void *argument), void *argument);
 /* Returns the workers' checksum. */
 uint64_t scheduler_close(void);
 

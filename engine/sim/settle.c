@@ -8,6 +8,7 @@
 #include "engine/sim/trace/tracer.h"
 #include "engine/symbols/symbols.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
@@ -99,27 +100,13 @@ static bool jump_to_next_deadline(void)
     return next_ns != 0;
 }
 
-/* A take may rightly sleep until there is something to take. False if nobody has such a reason. */
-static bool make_awaited_call(void)
+void scheduler_pass_time(void)
 {
-    const struct shape *const shape = scheduler.run->shape;
-    const enum shape_call call =
-        shape && shape->awaited_call ? shape->awaited_call(scheduler.run->state) : CALL_ANY;
-
-    if (call == CALL_ANY)
-        return false;
     for (uint32_t index = 0; index < scheduler.count; index++) {
-        struct sim_thread *const thread = &scheduler.threads[index];
-
-        if (thread->busy)
-            continue;
-        scheduler_advance(thread, &(struct run_limit){.operations = 1, .call = call});
-        if (thread->busy || !thread->declined)
-            return true;
+        if (scheduler_can_run(&scheduler.threads[index]))
+            return;
     }
-    /* No thread is left that could release the others, so the run cannot be judged. */
-    shared_result->undecided = true;
-    verdict_pass();
+    jump_to_next_deadline();
 }
 
 struct round {
@@ -152,7 +139,8 @@ static struct round give_fair_turns(void)
     return round;
 }
 
-void scheduler_settle(void)
+/* Returns how many threads are left, all of them blocked for good. */
+static uint32_t run_until_blocked(void)
 {
     const struct workload_info *const info = scheduler.run->request->info;
     const uint64_t unit = scheduler.step_limit * (info->is_program ? PROGRAM_ALLOWANCE : 1);
@@ -167,12 +155,12 @@ void scheduler_settle(void)
         const bool finished = scheduler.operations != operations;
 
         if (round.unfinished == 0)
-            return;
+            return 0;
         since_finish = finished ? 0 : since_finish + round.longest_turn;
         since_write = finished || scheduler.writes != writes ? 0 : since_write + round.longest_turn;
         if (round.blocked == round.unfinished) {
-            if (!jump_to_next_deadline() && !make_awaited_call())
-                declare_deadlock();
+            if (!jump_to_next_deadline())
+                return round.blocked;
         } else if (since_write >= scheduler.step_limit / 2) {
             /* The threads that spin may be waiting for one that sleeps. */
             jump_to_next_deadline();
@@ -182,4 +170,47 @@ void scheduler_settle(void)
         if (since_finish >= unit * WRITING_ALLOWANCE)
             declare_livelock(unit * WRITING_ALLOWANCE);
     }
+}
+
+/* Offers the call to each idle thread in turn, since it may not be every thread's role. */
+static bool make_call(enum shape_call call)
+{
+    for (uint32_t index = 0; index < scheduler.count; index++) {
+        struct sim_thread *const thread = &scheduler.threads[index];
+
+        if (thread->busy)
+            continue;
+        scheduler_advance(thread, &(struct run_limit){.operations = 1, .call = call});
+        if (thread->busy || !thread->declined)
+            return true;
+    }
+    return false;
+}
+
+void scheduler_settle(void)
+{
+    const struct shape *const shape = scheduler.run->shape;
+
+    while (run_until_blocked() != 0) {
+        /* A take may rightly sleep until there is something to take. */
+        const enum shape_call call =
+            shape && shape->awaited_call ? shape->awaited_call(scheduler.run->state) : CALL_ANY;
+
+        if (call == CALL_ANY)
+            declare_deadlock();
+        /* The threads that could release the others may be asleep themselves. */
+        if (!make_call(call))
+            return;
+    }
+}
+
+bool scheduler_call(struct sim_thread *thread, void (*body)(void *argument), void *argument)
+{
+    assert(!thread->busy);
+    thread->body = body;
+    thread->argument = argument;
+    scheduler_advance(thread, &(struct run_limit){.operations = 1});
+    if (thread->busy)
+        run_until_blocked();
+    return !thread->busy;
 }

@@ -10,9 +10,6 @@
 #include "engine/sim/trace/tracer.h"
 #include "engine/system.h"
 
-#include <inttypes.h>
-#include <stdio.h>
-
 /* A history of laps would be all but the whole cost of a hunt, so a long one is given up. */
 enum { TRIAL_CALLS = 1 << 22, INTERLEAVING_CALLS = 1 << 18, LOWEST_MAPPED_ADDRESS = 4096 };
 
@@ -38,10 +35,16 @@ static void run_strategy(const struct sim_plan *plan)
 {
     uint64_t random = stream_seed(scheduler.run, STREAM_SCHEDULE, 0);
 
-    if (plan->strategy == STRATEGY_STALLS)
+    if (plan->strategy == STRATEGY_REPLAY)
+        strategy_replay(plan);
+    else if (scheduler.run->request->info->is_program)
+        strategy_program(plan, &random);
+    else if (plan->strategy == STRATEGY_STALLS)
         strategy_stalls(&random);
-    else if (plan->strategy == STRATEGY_REPLAY)
-        strategy_replay(plan->interleaving);
+    else if (plan->strategy == STRATEGY_SURVEY)
+        strategy_survey(plan, &random);
+    else if (plan->strategy == STRATEGY_ENDINGS)
+        strategy_endings(plan, &random);
     else
         strategy_search(plan, &random);
 }
@@ -72,26 +75,4 @@ uint64_t sim_run(struct trial_context *run)
     if (near_misses)
         near_miss_submit(near_misses);
     return checksum;
-}
-
-void sim_check_history(const struct trial_context *run)
-{
-    const struct reusectl_workload *const workload = run->workload;
-    const struct call *const call = history_close(workload->model);
-    char name[TEXT_SIZE / 2];
-    char caller[32] = "the final";
-
-    if (!call)
-        return;
-    if (workload->name_call)
-        workload->name_call(call->object, call->operation, call->argument, call->result, name,
-                            sizeof name);
-    else
-        snprintf(name, sizeof name,
-                 "call %" PRIu32 "(%" PRIu64 ") = %" PRIu64 " on object %" PRIu64, call->operation,
-                 call->argument, call->result, call->object);
-    if (call->thread >= 0)
-        snprintf(caller, sizeof caller, "T%" PRId32 "'s", call->thread);
-    verdict_give(OUTCOME_HISTORY, "not linearizable: no order of the calls explains %s %s", caller,
-                 name);
 }

@@ -1,11 +1,10 @@
 /*
- * The strategies of a hunt. Each plays short rounds that end with all threads at rest, so that the
- * shrinker can drop the rounds that did nothing.
- *
- * No expression here draws twice: the order of the draws must not be the compiler's choice.
+ * The strategies that play one long run in short rounds. Each round ends with all threads at rest,
+ * so that the shrinker can drop the rounds that did nothing.
  */
-#include "engine/child/verdict.h"
+#include "engine/sim/strategy/coverage.h"
 #include "engine/sim/strategy/strategy.h"
+#include "engine/sim/strategy/turns.h"
 #include "engine/stall.h"
 
 enum {
@@ -14,59 +13,17 @@ enum {
     MOST_DEPTH = 8,
     MOST_MATCHES = 4,
     HOLD_TRIES = 12,
-    SKIP_MARGIN = 4, /* uses that are still run after a skip */
-    TYPICAL_STEPS = 16,
+    SKIP_MARGIN = 4, /* uses that are still run before the wrap */
 };
-
-/* It is logged first, since it may never return. */
-static enum stop play_until(struct turn turn, struct triggers triggers, uint64_t *random)
-{
-    struct interleaving *const interleaving = &shared_result->log.interleaving;
-    struct turn *const logged = &interleaving->turns[interleaving->length++];
-    const struct sim_thread *const thread = &scheduler.threads[turn.thread];
-    const uint64_t finished = scheduler.operations;
-    const uint64_t steps = thread->busy ? thread->steps : 0;
-
-    turn.seed = reusectl_below(random, 1000);
-    *logged = turn;
-
-    const enum stop stop = play_turn(logged, triggers);
-
-    if (stop == STOP_HOLDING || stop == STOP_IN_CONFLICT) {
-        logged->count = scheduler.operations - finished;
-        logged->steps = thread->busy ? thread->steps - (logged->count == 0 ? steps : 0) : 0;
-    }
-    return stop;
-}
-
-static enum stop play(struct turn turn, uint64_t *random)
-{
-    return play_until(turn, (struct triggers){0}, random);
-}
 
 static void run(uint32_t thread, uint64_t operations, uint64_t steps, uint64_t *random)
 {
     play((struct turn){TURN_RUN, thread, .count = operations, .steps = steps}, random);
 }
 
-static uint64_t operation_steps(void)
-{
-    return (scheduler.steps + TYPICAL_STEPS) / (scheduler.operations + 1) + 1;
-}
-
 static void run_partway(uint32_t thread, uint64_t *random)
 {
-    run(thread, 0, 1 + reusectl_below(random, operation_steps() * 3 / 2), random);
-}
-
-static uint32_t anyone(uint64_t *random)
-{
-    return reusectl_below(random, scheduler.count);
-}
-
-static uint32_t anyone_but(uint32_t thread, uint64_t *random)
-{
-    return (thread + 1 + reusectl_below(random, scheduler.count - 1)) % scheduler.count;
+    run(thread, 0, draw_partway(random), random);
 }
 
 static void play_at_random(uint32_t turns, uint64_t *random)
@@ -187,13 +144,15 @@ static void play_aimed(const struct sim_plan *plan, uint64_t *random)
 
     if (owner >= scheduler.count)
         return;
+    coverage_note_hold(victim);
     if (plan->skip_ahead) {
         run(owner, 1, 0, random);
-        play((struct turn){TURN_SKIP, owner, holder, .count = SKIP_MARGIN}, random);
+        play((struct turn){TURN_SKIP_TO_WRAP, owner, holder, .count = SKIP_MARGIN}, random);
     }
     if (play((struct turn){TURN_LAP, owner, holder, .count = plan->lap_limit}, random) !=
         STOP_LAPPED)
         return;
+    coverage_note_recurrence(victim);
     for (uint32_t turns = 1 + reusectl_below(random, 2); turns > 0; turns--) {
         if (scheduler.threads[owner].busy)
             run(owner, 0, 1 + reusectl_below(random, operation_steps() / 2 + 1), random);
@@ -206,10 +165,8 @@ static void play_aimed(const struct sim_plan *plan, uint64_t *random)
 
 void strategy_search(const struct sim_plan *plan, uint64_t *random)
 {
-    const struct interleaving *const interleaving = &shared_result->log.interleaving;
-
     for (uint32_t round = 0; round < plan->rounds; round++) {
-        if (interleaving->length + ROUND_TURNS > INTERLEAVING_MAX_TURNS)
+        if (!has_room_for(ROUND_TURNS))
             break;
         if (plan->strategy == STRATEGY_AIMED)
             play_aimed(plan, random);

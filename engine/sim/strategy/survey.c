@@ -1,0 +1,314 @@
+/*
+ * Discovers the counters of a workload that has no annotations.
+ *
+ * It first notes the words that threads check. It then repeats a few periods, each far enough for
+ * any counter to wrap, and reads the counters off the values that those words took.
+ */
+#include "engine/child/pages.h"
+#include "engine/child/verdict.h"
+#include "engine/sim/lap/fields.h"
+#include "engine/sim/lap/moving_word.h"
+#include "engine/sim/lap/repeat.h"
+#include "engine/sim/snapshot.h"
+#include "engine/sim/strategy/approach.h"
+#include "engine/sim/strategy/coverage.h"
+#include "engine/sim/strategy/turns.h"
+#include "engine/sim/trace/names.h"
+#include "engine/symbols/symbols.h"
+#include "engine/system.h"
+
+#include <stdio.h>
+
+enum {
+    MOST_WORDS = 48,
+    WORDS_PER_SITE = 2, /* a site that checks a node or a slot meets many, which are all alike */
+    EXPLORING_TURNS = 1024,
+    MOST_WRITES = 256,
+    WRITE_TURNS = 2048,
+    WARM_UP = 64,
+    /* Beyond this many repeats, the engine's own counts of steps could overflow. */
+    FURTHEST_LOG = 55,
+    NARROWEST_SECOND_FIELD = 6, /* beside a counter, a narrower field is an index that cycles */
+    POINTER_BITS = 48,
+};
+
+struct checked_word {
+    struct held_word word;
+    uint32_t site_count;
+    const void *sites[MAX_COUNTER_SITES];
+    bool holds_pointer;
+    uint32_t write_count;
+    uint128_t writes[MOST_WRITES]; /* its values, one write after another */
+    struct word_samples samples;
+};
+
+/* What a survey learns outlasts its restores. */
+static struct checked_word *words;
+static uint32_t word_count;
+static double seconds_per_operation;
+
+static uint128_t value_of(const struct checked_word *word)
+{
+    return word_value(word->word.address, word->word.size);
+}
+
+static bool is_checked_at(const struct checked_word *word, const void *site)
+{
+    for (uint32_t index = 0; index < word->site_count; index++) {
+        if (word->sites[index] == site)
+            return true;
+    }
+    return false;
+}
+
+static void note_check(const struct sim_thread *thread)
+{
+    struct checked_word *same = NULL;
+    uint32_t words_of_site = 0;
+
+    for (struct checked_word *word = words; word < words + word_count; word++) {
+        words_of_site += is_checked_at(word, thread->code);
+        if (word->word.address == thread->word.address && word->word.size == thread->word.size)
+            same = word;
+    }
+    if (!same && words_of_site < WORDS_PER_SITE && word_count < MOST_WORDS &&
+        is_workload_memory(thread->word.address)) {
+        same = &words[word_count++];
+        same->word = thread->word;
+    }
+    if (same && !is_checked_at(same, thread->code) && same->site_count < MAX_COUNTER_SITES)
+        same->sites[same->site_count++] = thread->code;
+}
+
+static void find_checked_words(uint64_t *random)
+{
+    struct mix mix;
+
+    for (uint32_t turns = 0; turns < EXPLORING_TURNS; turns++) {
+        const struct sim_thread *const thread = &scheduler.threads[anyone(random)];
+
+        if (turns % 32 == 0)
+            mix = draw_mix(random);
+        if (play_some(&mix, thread->worker.index, (struct triggers){.holds = 1}, random) ==
+            STOP_HOLDING) {
+            coverage_note_reached(thread);
+            note_check(thread);
+        }
+    }
+}
+
+static void record_writes(uint64_t *random)
+{
+    const struct mix mix = {.sixteenths = 8, .fresh_seeds = true};
+
+    for (uint32_t turns = 0; turns < WRITE_TURNS; turns++) {
+        const uint32_t thread = anyone(random);
+
+        play_operation(draw_operation(&mix, thread, random), (struct triggers){.writes = 1});
+        for (struct checked_word *word = words; word < words + word_count; word++) {
+            const uint128_t value = value_of(word);
+            const uintptr_t low_part = (uintptr_t)(value & low_bits(POINTER_BITS));
+
+            /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+            word->holds_pointer |= is_workload_memory((const void *)low_part);
+            if (word->write_count == 0 ||
+                (word->write_count < MOST_WRITES && word->writes[word->write_count - 1] != value))
+                word->writes[word->write_count++] = value;
+        }
+    }
+}
+
+static bool take_near_samples(uint32_t period_length)
+{
+    const uint64_t started_ns = clock_ns(CLOCK_THREAD_CPUTIME_ID);
+
+    if (!repeat_run(WARM_UP + NEAR_SAMPLES))
+        return false;
+
+    const double seconds = (double)(clock_ns(CLOCK_THREAD_CPUTIME_ID) - started_ns) / SECOND /
+                           ((WARM_UP + NEAR_SAMPLES) * period_length);
+
+    if (seconds_per_operation == 0 || seconds < seconds_per_operation)
+        seconds_per_operation = seconds;
+    for (uint32_t sample = 0; sample < NEAR_SAMPLES; sample++) {
+        if (sample != 0 && !repeat_run(1))
+            return false;
+        for (struct checked_word *word = words; word < words + word_count; word++) {
+            word->samples.bits = 8 * (uint32_t)word->word.size;
+            word->samples.near[sample] = value_of(word);
+            word->samples.far_count = 0;
+        }
+    }
+    return true;
+}
+
+/* Returns whether the samples reach as far as any counter could be attacked. */
+static bool take_far_samples(uint64_t real_limit)
+{
+    const uint64_t origin = repeat_count() - (NEAR_SAMPLES - 1);
+    bool is_fast = true;
+
+    for (uint32_t sample = 0; sample < FAR_SAMPLES; sample++) {
+        const uint64_t stride = repeat_stride();
+        const uint64_t so_far = repeat_count() - origin;
+        enum fast_forward_result result = FAST_FORWARD_DONE;
+
+        if (so_far >> FURTHEST_LOG != 0)
+            return true;
+        if (is_fast)
+            result = repeat_fast(stride != 0 ? (so_far / stride + 1) * stride : so_far, so_far);
+        else if (so_far > real_limit || !repeat_run(so_far))
+            return false;
+        if (result == FAST_FORWARD_INVALID || result == FAST_FORWARD_STOPPED) {
+            note_decline(result);
+            return false;
+        }
+        /* A longer stretch may yet show a period, as long as there is time to run it. */
+        if (result != FAST_FORWARD_DONE && repeat_count() - origin > real_limit / 2) {
+            note_decline(result);
+            is_fast = false;
+        }
+        if (result != FAST_FORWARD_DONE && !repeat_run(origin + 2 * so_far - repeat_count()))
+            return false;
+        for (struct checked_word *word = words; word < words + word_count; word++)
+            word->samples.far[word->samples.far_count++] =
+                (struct far_sample){repeat_count() - origin, value_of(word)};
+    }
+    return true;
+}
+
+static bool shares_site(const struct found_counter *counter, uint64_t site)
+{
+    for (uint32_t index = 0; index < counter->site_count; index++) {
+        if (counter->sites[index] == site)
+            return true;
+    }
+    return false;
+}
+
+/* The same field of two words is one counter if some site checks both, as it does in two nodes. */
+static struct found_counter *counter_for(const struct checked_word *word,
+                                         const struct word_field *field)
+{
+    struct found_counters *const counters = &shared_result->log.survey.counters;
+
+    for (struct found_counter *known = counters->items; known < counters->items + counters->count;
+         known++) {
+        for (uint32_t index = 0; index < word->site_count; index++) {
+            if (known->low_bit + known->bits == field->low_bit + field->bits &&
+                shares_site(known, symbols_offset(word->sites[index])))
+                return known;
+        }
+    }
+    if (counters->count == MAX_COUNTERS)
+        return NULL;
+
+    struct found_counter *const counter = &counters->items[counters->count];
+
+    *counter = (struct found_counter){.word_bits = word->samples.bits,
+                                      .low_bit = field->low_bit,
+                                      .bits = field->bits,
+                                      .counts_down = field->counts_down};
+    snprintf(counter->place, sizeof counter->place, "%s",
+             name_word(word->word.address, word->word.size).text);
+    symbols_describe(word->sites[0], counter->site, sizeof counter->site);
+    counters->count++;
+    return counter;
+}
+
+static void note_counter(const struct checked_word *word, const struct word_field *field,
+                         uint32_t period_length)
+{
+    struct found_counter *const counter = counter_for(word, field);
+    const double operations = field->repeats_per_wrap * period_length;
+
+    if (!counter)
+        return;
+    if (field->bits > counter->bits) {
+        counter->low_bit = field->low_bit;
+        counter->bits = field->bits;
+    }
+    if (counter->operations_per_wrap == 0 || operations < counter->operations_per_wrap)
+        counter->operations_per_wrap = operations;
+    counter->wrap_seconds = counter->operations_per_wrap * seconds_per_operation;
+    for (uint32_t index = 0; index < word->site_count; index++) {
+        const uint64_t site = symbols_offset(word->sites[index]);
+
+        if (!shares_site(counter, site) && counter->site_count < MAX_COUNTER_SITES)
+            counter->sites[counter->site_count++] = site;
+    }
+}
+
+/* A counter that did not wrap in all that way is taken to reach the top of its 8 bytes. */
+static void extend_to_top(struct word_field *field, uint32_t word_bits)
+{
+    const uint32_t top = (uint32_t)lesser((field->low_bit + field->bits + 63) / 64 * 64, word_bits);
+
+    for (; field->low_bit + field->bits < top; field->bits++)
+        field->repeats_per_wrap *= 2;
+}
+
+static void read_counters(const struct checked_word *word, bool went_far, uint32_t period_length)
+{
+    struct counter_survey *const survey = &shared_result->log.survey;
+    struct word_field fields[MOST_FIELDS];
+    const uint32_t count = fields_find(&word->samples, fields);
+    uint32_t floor = word->holds_pointer && word->samples.bits >= 64 ? POINTER_BITS : 0;
+
+    for (struct word_field *field = fields; field < fields + count; field++) {
+        const uint32_t top = field->low_bit + field->bits;
+
+        /* An aligned pointer may have a counter in its lowest bits, but its others only cycle. */
+        if (field->low_bit < floor && !(field->wrapped && field->low_bit < 3 && top <= 12))
+            continue;
+        if (count > 1 && field->bits < NARROWEST_SECOND_FIELD)
+            continue;
+        field_extend_down(field, field->low_bit < floor ? 0 : floor, word->writes,
+                          word->write_count);
+        floor = top > floor ? top : floor;
+        if (!field->wrapped && went_far)
+            extend_to_top(field, word->samples.bits);
+        if (field->wrapped || went_far) {
+            note_counter(word, field, period_length);
+        } else if (field->bits > survey->open_bits) {
+            survey->open_bits = field->bits;
+            snprintf(survey->open_place, sizeof survey->open_place, "%s",
+                     name_word(word->word.address, word->word.size).text);
+        }
+    }
+}
+
+static void survey_period(const struct sim_plan *plan, uint64_t *random)
+{
+    struct period period;
+
+    if (!period_try(&period, NO_THREAD, NO_THREAD, random))
+        return;
+    period_begin(&period, TURN_REPEAT);
+
+    const bool sampled = take_near_samples(period.length);
+    const bool went_far = sampled && take_far_samples(plan->lap_limit / period.length);
+
+    /* The run is about to be taken back, so a thread that is stuck is of no concern. */
+    repeat_abandon();
+    for (const struct checked_word *word = words; sampled && word < words + word_count; word++)
+        read_counters(word, went_far, period.length);
+}
+
+void strategy_survey(const struct sim_plan *plan, uint64_t *random)
+{
+    static struct snapshot start;
+    static struct snapshot explored;
+
+    words = child_map(MOST_WORDS * sizeof *words);
+    snapshot_save(&start);
+    find_checked_words(random);
+    record_writes(random);
+    scheduler_settle();
+    snapshot_save(&explored);
+    for (uint32_t round = 0; round < plan->rounds && word_count != 0; round++) {
+        snapshot_restore(&explored);
+        survey_period(plan, random);
+    }
+    snapshot_restore(&start);
+}
