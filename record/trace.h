@@ -79,6 +79,7 @@ struct trace {
     char explanation[4 * TEXT_SIZE]; /* a few more */
     char hint[4 * TEXT_SIZE];        /* on memory orders */
     char note[3 * TEXT_SIZE];        /* a warning */
+    char blocks[8 * TEXT_SIZE];      /* a line for each heap block that the events name */
     char output[TRACE_OUTPUT_SIZE];  /* the end of what the workload printed */
     uint32_t events_left_out;
     uint32_t event_count;

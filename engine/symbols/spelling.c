@@ -139,7 +139,7 @@ static bool enter_member(struct descent *walk)
     const uint64_t whole = number_of(&walk->type, DW_AT_byte_size, 0);
     Dwarf_Die member;
 
-    if (dwarf_child(&walk->type, &member) != 0)
+    if ((walk->bytes == 0 && walk->offset == 0) || dwarf_child(&walk->type, &member) != 0)
         return false;
     do {
         const uint64_t start = number_of(&member, DW_AT_data_member_location, UINT64_MAX);
@@ -148,7 +148,8 @@ static bool enter_member(struct descent *walk)
         Dwarf_Word size;
 
         if (start > walk->offset || dwarf_hasattr(&member, DW_AT_bit_size) ||
-            !type_of(&member, &type, &size) || walk->offset - start + walk->bytes > size)
+            !type_of(&member, &type, &size) || walk->offset - start >= size ||
+ walk->offset - start + walk->bytes > size)
             continue;
         if (name && size < whole)
             append(walk->text, walk->size, ".%s", name);

@@ -47,7 +47,7 @@ const char *symbols_describe(const void *code, char *text, size_t size);
 
 /*
  * Names the `bytes` bytes at an address if they lie in a variable of static duration: "top",
- * "ring.slots[3].turn" or "table+24".
+ * "ring.slots[3].turn" or "table+24". With 0 bytes it names what a pointer would point to.
  */
 bool symbols_variable(const volatile void *address, size_t bytes, char *text, size_t size);
 

@@ -1,31 +1,31 @@
 #include "hunt/render/render.h"
 
+#include "report/write/escape.h"
 #include "report/write/human.h"
 
 #include <inttypes.h>
+#include <math.h>
+#include <string.h>
 
 const struct look trace_looks[TRACE_KINDS] = {
-    [TRACE_SAY] = {"say", "", "\033[1m"},
-    [TRACE_ISSUE] = {"issue", "", NULL},
-    [TRACE_TAKE] = {"take", "", NULL},
-    [TRACE_HELD] = {"held", "", "\033[36m"},
-    [TRACE_MATCH] = {"match", "", NULL},
-    [TRACE_MISMATCH] = {"mismatch", "", NULL},
-    [TRACE_FALSE_MATCH] = {"false_match", "FALSE MATCH:", "\033[1;7;31m"},
-    [TRACE_WRITE] = {"write", "", NULL},
-    [TRACE_MISS] = {"miss", "", NULL},
-    [TRACE_DAMAGE] = {"damage", "DAMAGE:", "\033[1;31m"},
-    [TRACE_STUCK] = {"stuck", "STUCK:", "\033[1;31m"},
-    [TRACE_FOLD] = {"fold", "...", "\033[2m"},
-    [TRACE_SKIP] = {"skip", "SKIPPED AHEAD:", "\033[1;33m"},
-    [TRACE_VERDICT] = {"verdict", "BROKEN:", "\033[1;31m"},
+    [TRACE_SAY] = {NULL, "\033[1m", false},
+    [TRACE_HELD] = {NULL, "\033[36m", false},
+    [TRACE_BLOCKED] = {NULL, "\033[36m", false},
+    [TRACE_FALSE_MATCH] = {"FALSE MATCH:", "\033[1;7;31m", true},
+    [TRACE_DAMAGE] = {"DAMAGE:", "\033[1;31m", true},
+    [TRACE_STALE] = {"STALE:", "\033[1;35m", true},
+    [TRACE_RACE] = {"RACE:", "\033[1;31m", true},
+    [TRACE_STUCK] = {"STUCK:", "\033[1;31m", false},
+    [TRACE_FOLD] = {"...", "\033[2m", false},
+    [TRACE_SKIP] = {"SKIPPED AHEAD:", "\033[1;33m", false},
+    [TRACE_VERDICT] = {"BROKEN:", "\033[1;31m", false},
 };
 
 struct lanes lanes_of(const struct trace *trace)
 {
     struct lanes lanes = {0};
 
-    for (int32_t thread = 0; thread < (int32_t)trace->threads; thread++) {
+    for (int32_t thread = 0; thread < MAX_THREADS; thread++) {
         bool appears = false;
 
         for (uint32_t index = 0; index < trace->event_count; index++)
@@ -45,136 +45,206 @@ uint32_t lane_of(const struct lanes *lanes, const struct trace_event *event)
     return lane;
 }
 
-static void count_or_null(struct json *json, const char *key, uint64_t count)
+bool is_within_call(const struct trace *trace, const struct trace_event *event)
 {
-    if (count != 0)
-        json_uint(json, key, count);
-    else
-        json_null(json, key);
-}
-
-static const char *text_or_null(const char *text)
-{
-    return text[0] != '\0' ? text : NULL;
-}
-
-static void event_as_json(struct json *json, const struct trace_event *event)
-{
-    json_begin_row(json, NULL);
-    json_string(json, "kind", trace_looks[event->kind].name);
-    if (event->thread == TRACE_NO_THREAD)
-        json_null(json, "thread");
-    else
-        json_int(json, "thread", event->thread);
-    json_string(json, "site", text_or_null(event->site));
-    json_string(json, "text", event->text);
-    count_or_null(json, "operation", event->operation);
-    count_or_null(json, "operations", event->operations);
-    count_or_null(json, "reuses", event->reuses);
-    json_end_object(json);
-}
-
-void render_as_json(struct json *json, const struct trace *trace)
-{
-    json_uint(json, "format", 1);
-    json_string(json, "outcome", outcome_name(trace->outcome));
-    json_uint(json, "bits", trace->bits);
-    json_string(json, "workload", trace->workload);
-    count_or_null(json, "threads", trace->threads);
-    count_or_null(json, "size", trace->size);
-    count_or_null(json, "k", trace->k);
-    json_string(json, "detail", text_or_null(trace->detail));
-    json_bool(json, "exact", trace->exact);
-    json_bool(json, "skip_ahead", trace->skip_ahead);
-    json_uint(json, "operations", trace->operations);
-    if (trace->traced)
-        json_uint(json, "false_matches", trace->false_matches);
-    else
-        json_null(json, "false_matches");
-    count_or_null(json, "reuses", trace->reuses);
-    json_string(json, "note", text_or_null(trace->note));
-    json_uint(json, "events_left_out", trace->events_left_out);
-    json_begin_array(json, "events");
-    for (uint32_t index = 0; index < trace->event_count; index++)
-        event_as_json(json, &trace->events[index]);
-    json_end_array(json);
-}
-
-static void render_setting(struct page *page, const struct trace *trace)
-{
-    char k[32] = "";
-
-    if (trace->k != 0)
-        snprintf(k, sizeof k, ", k = %" PRIu32, trace->k);
-    page_say(page, TONE_NOTE, "%" PRIu32 " %s thread%s, size %s%s, %s operation%s finished.",
-             trace->threads, trace->exact ? "simulated" : "real", plural(trace->threads),
-             human_count(trace->size).text, k, human_count(trace->operations).text,
-             plural(trace->operations));
-}
-
-/* The event that the trace turns on. */
-static const struct trace_event *find_culprit(const struct trace *trace)
-{
-    for (uint32_t index = 0; index < trace->event_count; index++) {
-        const struct trace_event *const event = &trace->events[index];
-
-        if (event->kind == TRACE_FALSE_MATCH && event->rank == RANK_ESSENTIAL)
-            return event;
+    if (!trace->built || event->kind == TRACE_SAY || event->operation == 0)
+        return false;
+    for (const struct trace_event *call = trace->events; call < event; call++) {
+        if (call->kind == TRACE_SAY && call->operation == event->operation)
+            return true;
     }
-    return NULL;
+    return false;
 }
 
-static void render_cause(struct page *page, const struct trace *trace)
+double seconds_to_confirm(const struct trace *trace)
 {
-    const struct trace_event *const culprit = find_culprit(trace);
+    const struct found_counter *const counter = &trace->counters.items[0];
 
-    if (!culprit) {
-        page_say(page, TONE_PLAIN,
-                 "No tag was seen to match falsely at a site that can do harm. If the workload "
-                 "reports all its checks, wraparound is not the cause, and more bits will not "
-                 "help.");
-        return;
-    }
-    page_say(page, TONE_PLAIN,
-             "T%" PRId32 "'s check at '%s' passed on a tag that was issued twice, %s reuse%s "
-             "apart.%s",
-             culprit->thread, culprit->site, human_count(trace->reuses).text, plural(trace->reuses),
-             trace->wrapped ? "" : " That is less than one wrap: the counter went back.");
-    if (trace->false_matches > 1)
-        page_say(page, TONE_NOTE,
-                 "The run had %s false matches in all; this is the likeliest cause.",
-                 human_count(trace->false_matches).text);
+    if (trace->confirmed || trace->skipped_operations == 0 || trace->counters.count == 0 ||
+        !(counter->operations_per_wrap > 0))
+        return NAN;
+    return (double)trace->operations * counter->wrap_seconds / counter->operations_per_wrap;
 }
 
-void render_on_page(struct page *page, const struct trace *trace)
+static void render_title(struct page *page, const struct trace *trace)
 {
     const bool failed = outcome_is_failure(trace->outcome);
     char title[TEXT_SIZE];
+    char width[32] = "";
 
-    snprintf(title, sizeof title, "%s at %" PRIu32 " bits: %s failure%s", trace->workload,
-             trace->bits, failed ? outcome_name(trace->outcome) : "no",
-             trace->skip_ahead ? ", with --skip-ahead" : "");
+    if (trace->bits != NO_BITS)
+        snprintf(width, sizeof width, " at %" PRIu32 " bits", trace->bits);
+    snprintf(title, sizeof title, "%s%s: %s failure%s", trace->workload, width,
+             failed ? outcome_name(trace->outcome) : "no",
+             trace->skip_ahead             ? ", with --skip-ahead"
+             : failed && !trace->confirmed ? " (extrapolated)"
+                                           : "");
     if (page->html)
         html_begin(page->out, title, timeline_style);
     else
         page_say(page, TONE_TITLE, "%s", title);
+}
+
+static void render_setting(struct page *page, const struct trace *trace)
+{
+    char more[3 * NAME_SIZE] = "";
+    char k[32] = "";
+
+    if (trace->k != 0)
+        snprintf(k, sizeof k, ", k = %" PRIu32, trace->k);
+    if (!trace->program)
+        snprintf(more, sizeof more, ", size %s%s, %s operation%s finished",
+                 human_count(trace->size).text, k, human_count(trace->operations).text,
+                 plural(trace->operations));
+    page_say(page, TONE_NOTE, "%" PRIu32 " %s thread%s%s%s.", trace->threads,
+             trace->exact && !trace->real_threads ? "simulated" : "real", plural(trace->threads),
+             trace->memory == MEMORY_C11 ? " under the C11 memory model" : "", more);
+}
+
+/* Calls `put` for each line of a text, with its newline cut off. */
+static void for_each_line(struct page *page, const char *text,
+                          void (*put)(struct page *page, const char *line))
+{
+    while (*text != '\0') {
+        const int length = (int)strcspn(text, "\n");
+        char line[TRACE_OUTPUT_SIZE];
+
+        snprintf(line, sizeof line, "%.*s", length, text);
+        put(page, line);
+        text += length + (text[length] == '\n');
+    }
+}
+
+static void put_note(struct page *page, const char *line)
+{
+    page_say(page, TONE_NOTE, "%s", line);
+}
+
+static void put_output_line(struct page *page, const char *line)
+{
+    fputs(page->html ? "" : "    ", page->out);
+    (page->html ? put_markup : put_terminal)(page->out, line);
+    fputc('\n', page->out);
+}
+
+static void render_output(struct page *page, const struct trace *trace)
+{
+    const bool cut = strlen(trace->output) == sizeof trace->output - 1;
+
+    page_say(page, TONE_PLAIN, "%s printed in this run:", cut ? "The end of what it" : "What it");
+    fputs(page->html ? "<pre>" : "", page->out);
+    for_each_line(page, trace->output, put_output_line);
+    fputs(page->html ? "</pre>\n" : "", page->out);
+}
+
+/* Explains the first tag of the trace, such as "T0#2" or "#2". */
+static void explain_tags(struct page *page, const struct trace *trace)
+{
+    for (uint32_t index = 0; index < trace->event_count; index++) {
+        const struct trace_event *const event = &trace->events[index];
+        const char *const mark = event->kind != TRACE_SAY ? strchr(event->text, '#') : NULL;
+        const int digits = mark ? (int)strspn(mark + 1, "0123456789") : 0;
+        const char *owner = mark;
+
+        if (digits == 0)
+            continue;
+        while (owner > event->text && strchr("T0123456789", owner[-1]))
+            owner--;
+        if (*owner == 'T')
+            page_say(page, TONE_NOTE, "%.*s is a tag: sequence number %.*s of thread %.*s.",
+                     (int)(mark - owner) + 1 + digits, owner, digits, mark + 1, (int)(mark - owner),
+                     owner);
+        else if (trace->built)
+            page_say(page, TONE_NOTE,
+                     "Brackets hold the fields of one word, from its lowest bits; #%.*s is a "
+                     "counter's value.",
+                     digits, mark + 1);
+        else
+            page_say(page, TONE_NOTE, "#%.*s is a tag: sequence number %.*s of a shared counter.",
+                     digits, mark + 1, digits, mark + 1);
+        return;
+    }
+}
+
+static void render_legend(struct page *page, const struct trace *trace)
+{
+    bool marked = false;
+
+    for (uint32_t index = 0; index < trace->event_count; index++)
+        marked |= trace_looks[trace->events[index].kind].marked;
+    if (trace->event_count <= 1)
+        return;
+    page_gap(page);
+    page_say(page, TONE_NOTE, "Time runs down, in a column for each thread.%s%s",
+             page->html ? " Hatching shows a thread that is paused or waiting." : "",
+             marked ? " !! marks the steps where it went wrong." : "");
+    explain_tags(page, trace);
+    for_each_line(page, trace->blocks, put_note);
+    if (trace->events_left_out != 0)
+        page_say(page, TONE_NOTE, "%s lesser step%s left out.",
+                 human_count(trace->events_left_out).text,
+                 trace->events_left_out == 1 ? " is" : "s are");
+}
+
+static void render_extrapolation(struct page *page, const struct trace *trace)
+{
+    const double seconds = seconds_to_confirm(trace);
+
+    page_say(page, TONE_WARNING,
+             "This failure is not confirmed: %s of its operations were extrapolated, not run. "
+             "'reusectl replay --confirm' runs them all%s%s.",
+             human_count(trace->skipped_operations).text, isnan(seconds) ? "" : ", in about ",
+             isnan(seconds) ? "" : human_seconds(seconds).text);
+}
+
+static void render_limits(struct page *page, const struct trace *trace)
+{
+    const bool failed = outcome_is_failure(trace->outcome);
+
+    if (failed && !trace->confirmed && trace->skipped_operations != 0)
+        render_extrapolation(page, trace);
+    else if (failed && trace->skip_ahead)
+        page_say(page, TONE_WARNING,
+                 "A counter was moved forward in place of running those operations. This shows "
+                 "what a wrap would break, not that one will happen.");
+    if (trace->real_threads)
+        page_say(page, TONE_PLAIN,
+                 "These were real threads, with the hardware's own atomic instructions. Each was "
+                 "paused only where the witness says.");
+    if (trace->ignored_races[0] != '\0')
+        page_say(page, TONE_WARNING, "%s data race%s passed over, by --ignore-races %s.",
+                 human_count(trace->races_ignored).text,
+                 trace->races_ignored == 1 ? " was" : "s were", trace->ignored_races);
+    if (trace->undecided)
+        page_say(page, TONE_WARNING, "The run is undecided: its history could not be judged.");
+    if (trace->note[0] != '\0')
+        page_say(page, TONE_WARNING, "%s", trace->note);
+}
+
+void render_on_page(struct page *page, const struct trace *trace)
+{
+    render_title(page, trace);
+    if (trace->cause[0] != '\0')
+        page_say(page, TONE_SUBTITLE, "%s", trace->cause);
+    if (trace->explanation[0] != '\0')
+        page_say(page, TONE_PLAIN, "%s", trace->explanation);
+    if (trace->stored)
+        page_say(page, TONE_WARNING,
+                 "Nothing was run now. This is the trace that was saved in the witness.");
+    if (trace->threads != 0 && trace->cause[0] != '\0')
+        page_gap(page);
     if (trace->threads != 0)
         render_setting(page, trace);
     if (trace->event_count > 0) {
         page_gap(page);
         (page->html ? render_as_timeline : render_in_columns)(page, trace);
+        render_legend(page, trace);
     }
-    if (trace->events_left_out != 0)
-        page_say(page, TONE_NOTE, "(%" PRIu32 " lesser event%s left out.)", trace->events_left_out,
-                 plural(trace->events_left_out));
-    if (failed && trace->traced)
-        render_cause(page, trace);
-    if (failed && trace->skip_ahead)
-        page_say(page, TONE_WARNING,
-                 "A counter was moved forward in place of running those operations. This shows "
-                 "what a wrap would break, not that one will happen.");
-    if (trace->note[0] != '\0')
-        page_say(page, TONE_WARNING, "%s", trace->note);
+    if (trace->output[0] != '\0')
+        render_output(page, trace);
+    if (trace->hint[0] != '\0')
+        page_say(page, TONE_PLAIN, "%s", trace->hint);
+    render_limits(page, trace);
 }
 
 void render_end(struct page *page)

@@ -1,28 +1,67 @@
 #include "hunt/render/trace.h"
 
 #include "engine/sim/log.h"
-#include "report/write/human.h"
+#include "hunt/orders/hint.h"
+#include "hunt/render/explain.h"
+#include "hunt/render/select.h"
 
 #include <string.h>
 
+/* One run in a child. */
+struct run {
+    const struct trial_request *request;
+    const struct trace_options *options;
+    bool asked;
+    bool finished;
+    struct attempt attempt;
+    enum obstacle obstacle;
+    uint64_t skipped_operations;
+    uint32_t threads;
+};
+
+static void set_experiment(struct trace *trace, const struct experiment *experiment)
+{
+    snprintf(trace->workload, sizeof trace->workload, "%s", experiment->workload);
+    snprintf(trace->ignored_races, sizeof trace->ignored_races, "%s", experiment->ignored_races);
+    trace->size = experiment->size;
+    trace->k = experiment->k;
+    trace->memory = experiment->memory;
+    trace->exact = experiment->schedule == SCHEDULE_SIM;
+}
+
 void trace_begin(struct trace *trace, const struct trial_request *request)
 {
-    const struct experiment *const experiment = request->experiment;
-
     memset(trace, 0, sizeof *trace);
-    snprintf(trace->workload, sizeof trace->workload, "%s", experiment->workload);
+    set_experiment(trace, request->experiment);
     trace->bits = request->bits;
-    trace->threads = experiment->threads;
+    trace->threads = request->experiment->threads;
     trace->size = trial_size(request);
-    trace->k = experiment->k;
-    trace->exact = experiment->schedule == SCHEDULE_SIM;
+    trace->built = request->info->instrumented;
+    trace->program = request->info->is_program;
+    trace->confirmed = true;
+}
+
+void trace_begin_witness(struct trace *trace, const struct witness *witness,
+                         const struct trial_request *request)
+{
+    trace_begin(trace, request);
+    trace->counters = witness->counters;
+    if (request->info->ignores_bits)
+        trace->bits = trace->counters.count != 0 ? trace->counters.items[0].bits : NO_BITS;
+}
+
+static void set_outcome(struct trace *trace, const struct trial *trial)
+{
+    trace->outcome = trial->outcome;
+    trace->operations = trial->operations;
+    trace->undecided = trial->undecided;
+    trace->races_ignored = trial->races_ignored;
+    snprintf(trace->detail, sizeof trace->detail, "%s", trial->detail);
 }
 
 void trace_conclude(struct trace *trace, const struct trial *trial)
 {
-    trace->outcome = trial->outcome;
-    trace->operations = trial->operations;
-    snprintf(trace->detail, sizeof trace->detail, "%s", trial->detail);
+    set_outcome(trace, trial);
     if (outcome_is_failure(trial->outcome)) {
         struct trace_event *const verdict = &trace->events[trace->event_count++];
 
@@ -31,125 +70,205 @@ void trace_conclude(struct trace *trace, const struct trial *trial)
     }
 }
 
-/* Two folds become one when nothing is left between them. */
-static void remove_event(struct sim_log *log, uint32_t position)
+void trace_from_file(struct witness *witness)
 {
-    struct trace_event *const event = &log->events[position];
-    uint32_t gone = 1;
+    struct trace *const trace = &witness->trace;
 
-    if (position > 0 && position + 1 < log->event_count && event[-1].kind == TRACE_FOLD &&
-        event[1].kind == TRACE_FOLD) {
-        event[-1].operations += event[1].operations;
-        event[-1].reuses += event[1].reuses;
-        if (event[-1].thread != event[1].thread)
-            event[-1].thread = TRACE_NO_THREAD;
-        gone++;
+    set_experiment(trace, &witness->experiment);
+    trace->outcome = witness->ending.outcome;
+    trace->counters = witness->counters;
+    trace->confirmed = witness->confirmed;
+    trace->traced = trace->stored = true;
+}
+
+static bool ask_once(void *context, struct trial_request *request)
+{
+    struct run *const run = context;
+
+    if (run->asked)
+        return false;
+    *request = *run->request;
+    run->asked = true;
+    return true;
+}
+
+static bool keep_result(void *context, const struct trial_request *request,
+                        const struct trial_result *result)
+{
+    struct run *const run = context;
+
+    (void)request;
+    run->attempt = attempt_of(result);
+    run->obstacle = result->obstacle;
+    if (result->log) {
+        run->skipped_operations = result->log->skipped_operations;
+        run->threads = result->log->threads;
     }
-    log->event_count -= gone;
-    memmove(event, event + gone, (log->event_count - position) * sizeof *event);
+    run->finished = true;
+    return true;
 }
 
-/* Leaves out the least telling events, the earliest first. Returns how many. */
-static uint32_t abridge(struct sim_log *log, uint32_t room)
+static bool may_continue(void *context)
 {
-    uint32_t removed = 0;
+    const struct cancel_check *const cancel = ((const struct run *)context)->options->cancel;
 
-    for (; log->event_count > room; removed++) {
-        uint32_t weakest = 0;
-
-        for (uint32_t index = 1; index < log->event_count; index++) {
-            if (log->events[index].rank > log->events[weakest].rank)
-                weakest = index;
-        }
-        remove_event(log, weakest);
-    }
-    return removed;
+    return !cancel || cancel->may_continue(cancel->context);
 }
 
-static void word_fold(struct trace_event *event)
+static void watch_lap(void *context, const struct trial_request *request,
+                      const volatile struct sim_log *log)
 {
-    const int length =
-        snprintf(event->text, sizeof event->text, "%s %s operation%s",
-                 event->thread == TRACE_NO_THREAD ? "several threads finish" : "finishes",
-                 human_count(event->operations).text, plural(event->operations));
+    const struct trace_options *const options = ((const struct run *)context)->options;
 
-    if (event->reuses != 0)
-        snprintf(event->text + length, sizeof event->text - (size_t)length, ": %s reuse%s",
-                 human_count(event->reuses).text, event->reuses == 1 ? " goes by" : "s go by");
+    (void)request;
+    if (options->progress)
+        options->progress(options->context, log->lap_done, log->lap_total);
 }
 
-static void word_skip(struct trace_event *event)
+static bool run_once(struct run *run, struct problem *problem)
 {
-    char tag[NAME_SIZE];
+    const char *const detail = run->attempt.trial.detail;
 
-    snprintf(tag, sizeof tag, "%.*s", NAME_SIZE - 1, event->text);
-    snprintf(event->text, sizeof event->text,
-             "its counter is moved to %s, in place of %s reuses that were not run", tag,
-             human_count(event->reuses).text);
-}
-
-static void take_events(struct trace *trace, struct sim_log *log)
-{
-    trace->events_left_out = abridge(log, TRACE_MAX_EVENTS - 1);
-    for (uint32_t index = 0; index < log->event_count; index++) {
-        struct trace_event *const event = &trace->events[trace->event_count++];
-
-        *event = log->events[index];
-        if (event->kind == TRACE_FOLD)
-            word_fold(event);
-        else if (event->kind == TRACE_SKIP)
-            word_skip(event);
-    }
-}
-
-bool trace_attempt(const struct trial_request *request, struct attempt *attempt,
-                   struct sim_log *log, struct problem *problem)
-{
-    if (!attempt_one(request, NULL, attempt, log))
+    run->asked = run->finished = false;
+    engine_run_watched(&(struct trial_source){run, ask_once, keep_result, may_continue}, watch_lap);
+    if (!run->finished)
         return problem_set(problem, EX_TEMPFAIL, "interrupted");
-    return attempt->trial.outcome != OUTCOME_ERROR ||
-           problem_set(problem, EX_OSERR, "the run was spoiled: %s", attempt->trial.detail);
+    if (run->attempt.trial.outcome != OUTCOME_ERROR)
+        return true;
+    if (run->obstacle == OBSTACLE_REFUSAL || run->obstacle == OBSTACLE_MISTAKE)
+        return problem_set(problem, run->obstacle == OBSTACLE_REFUSAL ? EX_USAGE : EX_DATAERR, "%s",
+                           detail);
+    return problem_set(problem, EX_OSERR, "the run was spoiled: %s", detail);
+}
+
+bool trace_outcome(struct trace *trace, const struct trial_request *request,
+                   struct problem *problem)
+{
+    struct run run = {request, .options = &(struct trace_options){0}};
+
+    if (!run_once(&run, problem))
+        return false;
+    trace_begin(trace, request);
+    trace_conclude(trace, &run.attempt.trial);
+    return true;
 }
 
 bool trace_refuse_unrepeatable(const struct trace *trace, struct problem *problem)
 {
-    return problem_set(problem, EX_DATAERR,
-                       "%s failed, but does not repeat itself: two runs of one schedule differed. "
-                       "A workload must take its choices from reusectl_random() and its memory "
-                       "from reusectl_alloc()",
-                       trace->workload);
+    return problem_set(
+        problem, EX_DATAERR,
+        "%s failed, but does not repeat itself: two runs of one schedule differed. %s",
+        trace->workload,
+        trace->built ? "It depends on something that the simulator does not "
+                       "control, such as the address of a variable or a file"
+                     : "A workload must take its choices from reusectl_random() "
+                       "and its memory from reusectl_alloc()");
+}
+
+static bool fill_log(struct run *run, struct trace_log *log, const struct trace *trace,
+                     struct problem *problem)
+{
+    if (!run_once(run, problem))
+        return false;
+    trace_log_accept(log);
+    if (!outcome_is_failure(run->attempt.trial.outcome) || log_is_enough(log, trace->built))
+        return true;
+
+    const struct ending first = run->attempt.ending;
+
+    trace_log_refocus(log);
+    if (!run_once(run, problem))
+        return false;
+    trace_log_accept(log);
+    return same_ending(&first, &run->attempt.ending) || trace_refuse_unrepeatable(trace, problem);
+}
+
+static void make_trace(struct trace *trace, const struct run *run, const struct trace_log *log)
+{
+    const struct trial *const trial = &run->attempt.trial;
+
+    trace->traced = true;
+    trace->real_threads = run->options->real_threads;
+    trace->skip_ahead = run->attempt.skips != 0;
+    trace->skipped_operations = run->skipped_operations;
+    trace->confirmed = !trace->skip_ahead && trace->skipped_operations == 0;
+    trace->false_matches = log->false_matches;
+    if (trace->program && run->threads != 0)
+        trace->threads = run->threads;
+    snprintf(trace->note, sizeof trace->note, "%s", log->mistake);
+    set_outcome(trace, trial);
+    if (!outcome_is_failure(trial->outcome))
+        return;
+    snprintf(trace->output, sizeof trace->output, "%s", log->output);
+    select_events(trace, log);
+    trace_conclude(trace, trial);
+    explain_failure(trace, log, run->request->info->step);
+}
+
+/* The trace has its heading. */
+static bool record(struct trace *trace, const struct trial_request *request,
+                   const struct trace_options *options, struct attempt *attempt,
+                   struct problem *problem)
+{
+    struct sim_plan plan = request->plan ? *request->plan : (struct sim_plan){0};
+    struct trial_request traced = *request;
+    struct run run = {&traced, .options = options};
+
+    traced.plan = &plan;
+    plan.fast_forward = options->fast_forward;
+    plan.real_threads = options->real_threads;
+    plan.trace = true;
+    plan.trace_log = trace_log_create();
+    if (!plan.trace_log)
+        return problem_set(problem, EX_OSERR, "no memory to be had for the trace");
+    plan.trace_log->counters = trace->counters;
+
+    const bool filled = fill_log(&run, plan.trace_log, trace, problem);
+
+    if (filled)
+        make_trace(trace, &run, plan.trace_log);
+    *attempt = run.attempt;
+    trace_log_destroy(plan.trace_log);
+    return filled;
+}
+
+static void add_hint(struct trace *trace, const struct trial_request *request,
+                     const struct cancel_check *cancel)
+{
+    if (outcome_is_failure(trace->outcome))
+        hint_find(request, cancel, trace->hint, sizeof trace->hint);
 }
 
 bool trace_record(struct trace *trace, const struct trial_request *request, struct attempt *attempt,
                   struct problem *problem)
 {
-    static struct sim_log log;
-    struct sim_plan plan = request->plan ? *request->plan : (struct sim_plan){0};
-    struct trial_request traced = *request;
-    struct attempt second;
-
-    traced.plan = &plan;
-    plan.trace = true;
     trace_begin(trace, request);
-    if (!trace_attempt(&traced, attempt, &log, problem))
+    if (!record(trace, request, &(struct trace_options){0}, attempt, problem))
         return false;
+    add_hint(trace, request, NULL);
+    return true;
+}
 
-    const struct trace_focus focus = log.focus;
+bool trace_witness_with(struct witness *witness, const struct workload_info *info,
+                        const struct trace_options *options, struct attempt *attempt,
+                        struct problem *problem)
+{
+    struct sim_plan plan;
+    const struct trial_request request = request_for(info, witness, &plan);
+    struct trace trace;
 
-    trace->traced = true;
-    trace->skip_ahead = attempt->skips != 0;
-    trace->false_matches = focus.false_matches;
-    if (outcome_is_failure(attempt->trial.outcome)) {
-        plan.focus = &focus;
-        if (!trace_attempt(&traced, &second, &log, problem))
-            return false;
-        if (!same_ending(&attempt->ending, &second.ending))
-            return trace_refuse_unrepeatable(trace, problem);
-        trace->wrapped = (focus.culprit.reuses * request->info->step) >> request->bits != 0;
-        trace->reuses = focus.culprit.reuses;
-        take_events(trace, &log);
-    }
-    trace_conclude(trace, &attempt->trial);
+    trace_begin_witness(&trace, witness, &request);
+    if (!record(&trace, &request, options, attempt, problem))
+        return false;
+    if (same_ending(&attempt->ending, &witness->ending))
+        trace.confirmed = witness->confirmed = witness->confirmed || trace.confirmed;
+    plan.fast_forward = true;
+    /* The search for a hint is timed, so a replay shows the saved one. */
+    if (witness->trace.stored && witness->trace.hint[0] != '\0')
+        memcpy(trace.hint, witness->trace.hint, sizeof trace.hint);
+    else
+        add_hint(&trace, &request, options->cancel);
+    witness->trace = trace;
     return true;
 }
 
@@ -157,16 +276,6 @@ bool trace_witness(struct witness *witness, const struct workload_info *info, bo
                    const struct cancel_check *cancel, struct attempt *attempt,
                    struct problem *problem)
 {
-    struct sim_plan plan;
-    const struct trial_request request = request_for(info, witness, &plan);
-
-    (void)cancel;
-    plan.fast_forward = fast_forward;
-    if (!trace_record(&witness->trace, &request, attempt, problem))
-        return false;
-    witness->confirmed |=
-        !fast_forward && attempt->skips == 0 && same_ending(&attempt->ending, &witness->ending);
-    witness->trace.confirmed = witness->confirmed;
-    witness->trace.counters = witness->counters;
-    return true;
+    return trace_witness_with(
+        witness, info, &(struct trace_options){fast_forward, .cancel = cancel}, attempt, problem);
 }

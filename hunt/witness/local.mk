@@ -4,5 +4,7 @@ libcore_a_SOURCES += \
 	hunt/witness/parse.c \
 	hunt/witness/parse.h \
 	hunt/witness/read.c \
+	hunt/witness/replay.c \
+	hunt/witness/replay.h \
 	hunt/witness/witness.h \
 	hunt/witness/write.c

@@ -1,6 +1,7 @@
 #include "engine/sim/trace/names.h"
 
 #include "engine/child/arena.h"
+#include "engine/child/heap.h"
 #include "engine/sim/trace/provenance.h"
 #include "engine/symbols/symbols.h"
 
@@ -75,10 +76,18 @@ struct name name_value(const volatile void *where, uint64_t value)
 
 struct name name_word(const volatile void *where, size_t bytes)
 {
-    struct name name;
+    const struct heap_block *const block = heap_is_open ? heap_block_at(where) : NULL;
+    char position[NAME_SIZE];
+    struct name name = {"an unnamed word"};
+    size_t offset;
 
-    if (!symbols_variable(where, bytes, name.text, sizeof name.text) &&
-        !name_memory((const void *)where, &name))
-        snprintf(name.text, sizeof name.text, "an unnamed word");
+    if (block)
+        snprintf(name.text, sizeof name.text, "the word at offset %zu of a block allocated at %s",
+                 (size_t)((uintptr_t)where - (uintptr_t)block->start),
+                 symbols_position(block->allocated_at, position, sizeof position));
+    else if (arena_offset(where, &offset))
+        snprintf(name.text, sizeof name.text, "state+%zu", offset);
+    else
+        symbols_variable(where, bytes, name.text, sizeof name.text);
     return name;
 }

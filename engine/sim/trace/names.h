@@ -7,14 +7,14 @@
 #include <stddef.h>
 
 struct name {
-    char text[NAME_SIZE];
+    char text[2 * NAME_SIZE];
 };
 
 struct name name_tag(uint64_t tag);
 struct name name_place(const volatile void *where);
 struct name name_value(const volatile void *where, uint64_t value);
 
-/* For a workload without annotations: a variable, or a part of a heap block. */
+/* For a workload without annotations: a variable, or a heap block by its allocation. */
 struct name name_word(const volatile void *where, size_t bytes);
 
 #endif

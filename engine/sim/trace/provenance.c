@@ -2,7 +2,11 @@
 
 #include "engine/child/pages.h"
 #include "engine/child/verdict.h"
+#include "engine/sim/trace/names.h"
+#include "engine/sim/trace/recorder.h"
 
+#include <inttypes.h>
+#include <stdio.h>
 #include <sys/mman.h>
 
 enum { REMEMBERED = 512, COUNTERS = 1 << REUSECTL_SEQUENCE_SHIFT, FIRST_WORD_SLOTS = 1 << 10 };
@@ -11,13 +15,13 @@ enum { REMEMBERED = 512, COUNTERS = 1 << REUSECTL_SEQUENCE_SHIFT, FIRST_WORD_SLO
 struct tag_origin {
     uint64_t tag;
     uint64_t generation; /* the counter's uses by then; 0 where that is not known */
-    struct moment issued;
+    struct trace_moment issued;
     const volatile void *origin; /* the word that it was taken from */
 };
 
 struct held_tag {
     struct tag_origin tag_origin;
-    struct moment taken;
+    struct trace_moment taken;
 };
 
 /* The tags that a thread has had in hand lately. */
@@ -36,6 +40,8 @@ struct counter {
     uint64_t generation;
     uint64_t sequence;
     const volatile void *address;
+    uint64_t unwatched;             /* issues that have only been counted */
+    struct trace_moment last_issue; /* of those */
 };
 
 static struct recent_tags *recent_tags_by_thread;
@@ -98,7 +104,7 @@ static struct tag_origin load(const volatile void *address, uint64_t tag)
 }
 
 static void remember(const struct sim_thread *thread, struct tag_origin tag_origin,
-                     struct moment now)
+                     struct trace_moment now)
 {
     struct recent_tags *const memory = &recent_tags_by_thread[thread->worker.index];
 
@@ -130,11 +136,52 @@ static struct held_tag recall(const struct sim_thread *thread, uint64_t tag,
     return latest ? *latest : (struct held_tag){.tag_origin.tag = tag};
 }
 
+/* The counter's own word now holds this tag. */
+static void store_counter(uint64_t tag, struct trace_moment issued)
+{
+    const struct counter *const counter = &counters[reusectl_tag_counter(tag)];
+
+    if (counter->address)
+        store(counter->address,
+              (struct tag_origin){tag, counter->generation, issued, counter->address},
+              reusectl_tag_kind(tag) != REUSECTL_SHARED_KIND);
+}
+
+/* Whether the counter's own word shows another tag than the last that was issued there. */
+static bool was_reset(const volatile void *where, uint64_t tag)
+{
+    const struct counter *const counter = &counters[reusectl_tag_counter(tag)];
+
+    return counter->address == where && counter->sequence != reusectl_tag_sequence(tag);
+}
+
+static void notice_mistakes(const struct counter *counter, const volatile void *where, uint64_t tag)
+{
+    char *const mistake = trace_log->mistake;
+
+    if (mistake[0] != '\0')
+        return;
+    if (reusectl_tag_sequence(tag) > scheduler.sequence_mask)
+        snprintf(mistake, sizeof trace_log->mistake,
+                 "The workload issued %s, which is wider than %" PRIu32 " bits. Its counters must "
+                 "wrap at config->bits.",
+                 name_tag(tag).text, scheduler.run->config.bits);
+    else if (counter->address && counter->address != where)
+        snprintf(mistake, sizeof trace_log->mistake,
+                 "The workload issued %s at a second address. Each counter needs an owner or a "
+                 "kind of its own, or its tags cannot be followed.",
+                 name_tag(tag).text);
+}
+
 static void issue(const struct sim_thread *thread, const volatile void *where, uint64_t tag,
-                  struct moment now)
+                  struct trace_moment now)
 {
     struct counter *const counter = &counters[reusectl_tag_counter(tag)];
-    const struct tag_origin tag_origin = {tag, ++counter->generation, now, where};
+
+    notice_mistakes(counter, where, tag);
+    counter->generation++;
+
+    const struct tag_origin tag_origin = {tag, counter->generation, now, where};
 
     counter->sequence = reusectl_tag_sequence(tag);
     counter->address = where;
@@ -143,11 +190,18 @@ static void issue(const struct sim_thread *thread, const volatile void *where, u
 }
 
 static bool check(const struct sim_thread *thread, const struct reusectl_site *site,
-                  const volatile void *where, uint64_t tag, struct moment now,
-                  struct false_match *match)
+                  const volatile void *where, uint64_t tag, struct trace_moment now,
+                  struct aba *match)
 {
     const struct held_tag held = recall(thread, tag, where);
     struct tag_origin found = load(where, tag);
+    /* A check may be reported long after its load, but not if the thread has just been held at it.
+     */
+    const bool reset = thread->holding && thread->tag == tag && was_reset(where, tag);
+
+    if (reset)
+        found.generation = counters[reusectl_tag_counter(tag)].generation;
+
     const uint64_t one = held.tag_origin.generation;
     const uint64_t other = found.generation;
 
@@ -159,19 +213,20 @@ static bool check(const struct sim_thread *thread, const struct reusectl_site *s
         remember(thread, found, now);
         return false;
     }
-    *match = (struct false_match){
+    *match = (struct aba){
         .issued = one < other ? held.tag_origin.issued : found.issued,
         .taken = held.taken,
         .reissued = one < other ? found.issued : held.tag_origin.issued,
         .matched = now,
-        .counter = reusectl_tag_counter(tag),
+        .counter = (int32_t)reusectl_tag_counter(tag),
+        .reset = reset,
         .reuses = one < other ? other - one : one - other,
     };
     return true;
 }
 
 static void take(const struct sim_thread *thread, const struct reusectl_site *site,
-                 const volatile void *where, uint64_t tag, struct moment now)
+                 const volatile void *where, uint64_t tag, struct trace_moment now)
 {
     struct tag_origin tag_origin = load(where, tag);
 
@@ -180,27 +235,62 @@ static void take(const struct sim_thread *thread, const struct reusectl_site *si
         tag_origin.generation = ++counters[reusectl_tag_counter(tag)].generation;
         store(where, tag_origin, false);
     }
+    if (was_reset(where, tag))
+        tag_origin.generation = counters[reusectl_tag_counter(tag)].generation;
     /* With no site it comes out of a descriptor, which only passes it on. */
     if (site)
         tag_origin.origin = where;
     remember(thread, tag_origin, now);
 }
 
-bool provenance_follow(const struct sim_thread *thread, uint64_t event_number,
-                       enum reusectl_event event, const struct reusectl_site *site,
-                       const volatile void *where, uint64_t tag, struct false_match *match)
+bool provenance_follow(const struct sim_thread *thread, const struct probe_event *event,
+                       struct aba *match)
 {
-    const struct moment now = {thread->operation, event_number};
-
-    if (!where)
+    if (!event->where)
         return false;
-    if (event == REUSECTL_EVENT_ISSUE)
-        issue(thread, where, tag, now);
-    else if (event == REUSECTL_EVENT_TAKE)
-        take(thread, site, where, tag, now);
-    else if (event == REUSECTL_EVENT_COPY)
-        store(where, recall(thread, tag, NULL).tag_origin, false);
-    return event == REUSECTL_EVENT_MATCH && check(thread, site, where, tag, now, match);
+    if (event->kind == REUSECTL_EVENT_ISSUE)
+        issue(thread, event->where, event->first, event->moment);
+    else if (event->kind == REUSECTL_EVENT_TAKE)
+        take(thread, event->site, event->where, event->first, event->moment);
+    else if (event->kind == REUSECTL_EVENT_COPY)
+        store(event->where, recall(thread, event->first, NULL).tag_origin, false);
+    return event->kind == REUSECTL_EVENT_MATCH &&
+           check(thread, event->site, event->where, event->first, event->moment, match);
+}
+
+void provenance_count(uint64_t tag, struct trace_moment now)
+{
+    struct counter *const counter = &counters[reusectl_tag_counter(tag)];
+
+    counter->unwatched++;
+    counter->sequence = reusectl_tag_sequence(tag);
+    counter->last_issue = now;
+}
+
+void provenance_resume(int32_t thread)
+{
+    for (uint32_t index = 0; index < COUNTERS; index++) {
+        struct counter *const counter = &counters[index];
+        const uint64_t tag = counter->sequence << REUSECTL_SEQUENCE_SHIFT | index;
+
+        if (counter->unwatched == 0)
+            continue;
+        recorder_fold(thread, (int32_t)index, counter->unwatched);
+        counter->generation += counter->unwatched;
+        counter->unwatched = 0;
+        store_counter(tag, counter->last_issue);
+    }
+}
+
+uint64_t provenance_uses_before(uint64_t tag)
+{
+    const uint64_t distance =
+        reusectl_tag_sequence(tag) - counters[reusectl_tag_counter(tag)].sequence;
+    const uint32_t step = scheduler.run->request->info->step;
+    const uint64_t sequences = ((distance - 1) & scheduler.sequence_mask) + 1;
+
+    /* This runs for each operation of a lap, where a division would show. */
+    return step == 1 ? sequences : step == 2 ? sequences / 2 : sequences / step;
 }
 
 uint64_t provenance_skip(uint64_t tag)
@@ -212,9 +302,7 @@ uint64_t provenance_skip(uint64_t tag)
 
     counter->generation += uses;
     counter->sequence = reusectl_tag_sequence(tag);
-    if (counter->address)
-        store(counter->address, (struct tag_origin){.tag = tag, .generation = counter->generation},
-              reusectl_tag_kind(tag) != REUSECTL_SHARED_KIND);
+    store_counter(tag, (struct trace_moment){0});
     return uses;
 }
 

@@ -1,139 +1,183 @@
 #include "engine/sim/trace/tracer.h"
 
-#include "engine/child/pages.h"
 #include "engine/child/verdict.h"
-#include "engine/sim/trace/provenance.h"
+#include "engine/sim/trace/accesses.h"
 #include "engine/sim/trace/recorder.h"
+#include "engine/sim/trace/tags.h"
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
-/* The false match that led to an operation's first wrong write, and what followed from it. */
-struct suspect {
-    struct false_match match;
-    bool acting; /* it has taken no new tag since, so its writes still follow from the match */
-    const volatile void *source; /* of the last tag that it took */
+enum {
+    TAG_EVENTS = REUSECTL_EVENT_ISSUE | REUSECTL_EVENT_TAKE | REUSECTL_EVENT_COPY |
+                 REUSECTL_EVENT_MATCH | REUSECTL_EVENT_MISMATCH | REUSECTL_EVENT_WRITE |
+                 REUSECTL_EVENT_MISS | REUSECTL_EVENT_SAY,
+    /* Tags are followed for so many operations of a lap, and again for its last so many uses. */
+    WATCHED_OPERATIONS = 1 << 16,
+    WATCHED_USES = 1 << 12,
+    SHOWN_OF_REPEAT = 4, /* operations */
 };
 
-enum { RECENT_WRITES = 64 };
-
-static struct recent_write {
-    const volatile void *where;
-    struct moment moment;
-} recent_writes[RECENT_WRITES];
-static uint64_t write_count;
-
-static struct suspect *suspects;
 static const struct sim_thread *last_to_run;
 static uint64_t event_count;
-static bool recording;
-/* An interleaving has been shrunk, so its first suspect is needed. A trial goes on after harmless
- * ones. */
-static bool prefer_latest;
+
+/* The TURN_LAP under way. */
+static struct {
+    bool expected; /* its advance has yet to begin */
+    bool running;
+    bool unwatched;
+    uint64_t awaited;
+    uint64_t operations;
+    uint64_t uses_left; /* of the awaited tag's counter, as the last operation began */
+    uint64_t most_uses; /* by one operation */
+    uint64_t unwatched_operations;
+} lap;
+
+/* The TURN_REPEAT or TURN_VARY under way. */
+static struct {
+    bool running;
+    uint64_t begun;
+    uint64_t shown; /* operations that have ended in the log */
+    int32_t thread; /* that runs it, or TRACE_NO_THREAD for several */
+} repeat;
+
+static bool is_built(void)
+{
+    return scheduler.run->request->info->instrumented;
+}
+
+static struct trace_moment next_moment(const struct sim_thread *thread)
+{
+    trace_log->focus.last_event = ++event_count;
+    return (struct trace_moment){thread->operation, event_count};
+}
 
 uint32_t tracer_open(const struct sim_plan *plan)
 {
-    suspects = child_map(MAX_THREADS * sizeof *suspects);
-    provenance_open();
+    struct trace_log *const log = plan->trace_log ? plan->trace_log : trace_log_create();
+    /* A witness has been shrunk, so its first suspect is needed. A trial outlives harmless ones. */
+    const bool is_trial = plan->strategy == STRATEGY_STALLS;
+
+    if (!log)
+        verdict_give(OUTCOME_ERROR, "no memory to be had for the trace");
+    recorder_open(log, plan->trace_log && !is_trial);
+    tags_open(is_trial);
+    accesses_open(is_trial);
     scheduler.tracing = true;
-    prefer_latest = plan->strategy == STRATEGY_STALLS;
-    recording = plan->focus != NULL;
-    if (recording)
-        recorder_open(plan->focus);
-    return REUSECTL_EVENT_ISSUE | REUSECTL_EVENT_TAKE | REUSECTL_EVENT_COPY | REUSECTL_EVENT_MATCH |
-           REUSECTL_EVENT_MISMATCH | REUSECTL_EVENT_WRITE | REUSECTL_EVENT_MISS |
-           (recording ? REUSECTL_EVENT_SAY : 0);
+    return TAG_EVENTS;
+}
+
+__attribute__((noinline)) void on_false_match(void)
+{
+    shared_result->log.focus.false_matches = ++trace_log->false_matches;
 }
 
 static void move_to_front(uint64_t *operations, uint64_t operation)
 {
     uint32_t index = 0;
 
-    while (index < FOCUS_OPERATIONS - 1 && operations[index] != operation)
+    while (index < FOCUS_LENGTH - 1 && operations[index] != operation)
         index++;
     for (; index > 0; index--)
         operations[index] = operations[index - 1];
     operations[0] = operation;
 }
 
+void tracer_lap(uint64_t awaited)
+{
+    lap.expected = true;
+    lap.awaited = awaited;
+}
+
+static void watch_again(void)
+{
+    if (!lap.unwatched)
+        return;
+    lap.unwatched = false;
+    recorder_fold((int32_t)last_to_run->worker.index, NO_COUNTER, lap.unwatched_operations);
+    provenance_resume((int32_t)last_to_run->worker.index);
+    scheduler_want(TAG_EVENTS);
+}
+
+static void show_progress(void)
+{
+    struct sim_log *const log = &shared_result->log;
+
+    if (lap.operations == 1)
+        log->lap_total = lap.uses_left;
+    log->lap_done = lap.uses_left < log->lap_total ? log->lap_total - lap.uses_left : 0;
+}
+
+/* Returns whether the operation that now begins may be the one that ends the lap. */
+static bool pace_lap(void)
+{
+    const uint64_t uses_left = provenance_uses_before(lap.awaited);
+
+    if (lap.operations++ != 0 && uses_left <= lap.uses_left &&
+        lap.uses_left - uses_left > lap.most_uses)
+        lap.most_uses = lap.uses_left - uses_left;
+    lap.uses_left = uses_left;
+    if (lap.operations % WATCHED_OPERATIONS == 1)
+        show_progress();
+    if (uses_left <= WATCHED_USES + lap.most_uses) {
+        watch_again();
+    } else if (lap.operations == WATCHED_OPERATIONS &&
+               scheduler.run->request->experiment->method != 1) {
+        /* A witness of the first method is watched throughout, to keep the counts that it had. */
+        lap.unwatched = trace_log->unwatched = true;
+        lap.unwatched_operations = 0;
+        scheduler_want(0);
+    }
+    return uses_left <= (lap.most_uses != 0 ? lap.most_uses : 1);
+}
+
 void tracer_begin(const struct sim_thread *thread, bool in_lap)
 {
-    suspects[thread->worker.index] = (struct suspect){0};
+    bool wanted = !in_lap;
+
+    if (lap.running)
+        wanted = pace_lap();
+    if (lap.unwatched)
+        return;
+    if (repeat.running) {
+        wanted = repeat.begun < SHOWN_OF_REPEAT && (reusectl_probes.wanted & WANT_ACCESSES);
+        if (repeat.begun++ == 0)
+            repeat.thread = (int32_t)thread->worker.index;
+        else if (repeat.thread != (int32_t)thread->worker.index)
+            repeat.thread = TRACE_NO_THREAD;
+    }
+    tags_begin(thread);
+    recorder_begin(thread, wanted, in_lap);
     if (!in_lap)
-        move_to_front(shared_result->log.focus.latest, thread->operation);
+        move_to_front(trace_log->focus.latest, thread->operation);
 }
 
 void tracer_end(const struct sim_thread *thread)
 {
-    if (recording)
-        record_end(thread);
-}
-
-static void accuse(const struct false_match *match)
-{
-    struct false_match *const culprit = &shared_result->log.focus.culprit;
-    const bool wrote = match->damage.event != 0;
-    const bool culprit_wrote = culprit->damage.event != 0;
-
-    if (culprit->matched.event == 0 || culprit->matched.event == match->matched.event ||
-        (wrote != culprit_wrote ? wrote : prefer_latest))
-        *culprit = *match;
-}
-
-/* Of the writes that follow a false match, the last plain one is the damage; else the first. */
-static void note_write(const struct sim_thread *thread, const volatile void *where, uint64_t after)
-{
-    struct suspect *const suspect = &suspects[thread->worker.index];
-    uint64_t tag;
-    const bool plain = !provenance_counter_at(where, &tag) &&
-                       !scheduler.run->workload->tag_names[reusectl_tag_kind(after)];
-
-    if (!plain && suspect->match.damage.event != 0)
+    if (lap.unwatched) {
+        lap.unwatched_operations++;
         return;
-    suspect->match.damage = (struct moment){thread->operation, event_count};
-    accuse(&suspect->match);
-}
-
-/* A place for a debugger's breakpoint; docs/hunting.md names it. */
-static __attribute__((noinline)) void on_false_match(void)
-{
-    shared_result->log.focus.false_matches++;
-}
-
-void tracer_event(const struct sim_thread *thread, enum reusectl_event event,
-                  const struct reusectl_site *site, const volatile void *where, uint64_t first,
-                  uint64_t second)
-{
-    struct suspect *const suspect = &suspects[thread->worker.index];
-    struct false_match match = {0};
-
-    if (provenance_follow(thread, ++event_count, event, site, where, first, &match)) {
-        on_false_match();
-        if (suspect->match.damage.event == 0)
-            suspect->match = match;
-        suspect->acting = true;
-        accuse(&suspect->match);
-    } else if (event == REUSECTL_EVENT_WRITE && suspect->acting && first != second) {
-        note_write(thread, where, second);
-    } else if (event == REUSECTL_EVENT_ISSUE || (event == REUSECTL_EVENT_TAKE && site)) {
-        suspect->acting = false;
     }
-    if (event == REUSECTL_EVENT_TAKE && site)
-        suspect->source = where;
-    if (event == REUSECTL_EVENT_WRITE && first != second)
-        recent_writes[write_count++ % RECENT_WRITES] =
-            (struct recent_write){where, {thread->operation, event_count}};
-    if (recording)
-        record_event(thread, &(struct probe_event){event_count, event, site, where, first, second,
-                                                   match.reuses});
+    if (is_built())
+        accesses_end(thread);
+    if (!repeat.running || recorder_follows(thread)) {
+        repeat.shown++;
+        recorder_end(thread);
+    }
 }
 
 void tracer_switch(const struct sim_thread *thread)
 {
+    watch_again();
+    lap.running = lap.expected;
+    lap.expected = false;
+    lap.operations = lap.most_uses = 0;
+    accesses_flush();
     if (last_to_run && last_to_run != thread && last_to_run->busy) {
-        move_to_front(shared_result->log.focus.interrupted, last_to_run->operation);
-        if (recording)
-            record_held(last_to_run);
+        move_to_front(trace_log->focus.interrupted, last_to_run->operation);
+        if (recorder_follows(last_to_run) && !last_to_run->blocked)
+            (is_built() ? accesses_held : tags_held)(last_to_run);
     }
     last_to_run = thread;
 }
@@ -143,99 +187,104 @@ void tracer_fair_turn(void)
     last_to_run = NULL;
 }
 
-void tracer_skip(const struct sim_thread *thread, uint64_t tag)
+void tracer_stuck(const struct sim_thread *thread)
 {
-    const uint64_t uses = provenance_skip(tag);
+    struct trace_entry entry = entry_for(thread, TRACE_STUCK, RANK_OUTLINE, 0);
 
-    tracer_switch(thread);
-    if (recording)
-        record_skip(thread, tag, uses);
+    move_to_front(trace_log->focus.latest, thread->operation);
+    entry_set_text(&entry, "spins, and never finishes");
+    if (is_built())
+        accesses_stuck(thread, &entry);
+    else
+        tags_stuck(thread);
+    if (recorder_follows(thread))
+        recorder_append(&entry);
 }
 
-/* With no false match to blame, the damage is the write of the tag that a thread keeps meeting. */
-static void accuse_writer(const volatile void *where)
+void tracer_event(const struct sim_thread *thread, enum reusectl_event event,
+                  const struct reusectl_site *site, const volatile void *where, uint64_t first,
+                  uint64_t second)
 {
-    struct false_match *const culprit = &shared_result->log.focus.culprit;
-
-    for (uint64_t back = 1; back <= write_count && back <= RECENT_WRITES; back++) {
-        const struct recent_write *const write =
-            &recent_writes[(write_count - back) % RECENT_WRITES];
-
-        if (write->where == where && culprit->matched.event == 0 && culprit->damage.event == 0)
-            culprit->damage = write->moment;
+    if (lap.unwatched) {
+        if (event == REUSECTL_EVENT_ISSUE)
+            provenance_count(first, (struct trace_moment){thread->operation, ++event_count});
+    } else if (!is_built()) {
+        tags_event(thread,
+                   &(struct probe_event){event, site, where, first, second, next_moment(thread)});
     }
 }
 
-void tracer_stuck(const struct sim_thread *thread)
+void tracer_skip(const struct sim_thread *thread, uint64_t tag)
 {
-    accuse_writer(suspects[thread->worker.index].source);
-    move_to_front(shared_result->log.focus.latest, thread->operation);
-    if (recording)
-        record_stuck(thread);
-}
-
-void reusectl_on_say(const char *format, ...)
-{
-    char text[TEXT_SIZE];
-    va_list arguments;
-
-    if (!scheduler.current || !recording || !recorder_follows(scheduler.current))
-        return;
-    va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
-    va_end(arguments);
-    record_saying(scheduler.current, text);
+    tracer_switch(thread);
+    tags_skip(thread, tag);
 }
 
 void tracer_access(const struct sim_thread *thread, const struct access *access)
 {
-    (void)thread;
-    (void)access;
+    accesses_note(thread, access, next_moment(thread));
 }
 
 void tracer_block(const struct sim_thread *thread)
 {
-    (void)thread;
+    accesses_block(thread);
+}
+
+void tracer_heap(const void *block, bool freeing, const void *code)
+{
+    if (scheduler.current)
+        accesses_heap(scheduler.current, block, freeing, code);
+}
+
+void tracer_output(const char *bytes, size_t size)
+{
+    const size_t room = sizeof trace_log->output - 1;
+    const size_t added = size < room ? size : room;
+    const size_t length = trace_log->output_length < room ? trace_log->output_length : room;
+    const size_t kept = length < room - added ? length : room - added;
+
+    memmove(trace_log->output, trace_log->output + length - kept, kept);
+    for (size_t at = 0; at < added; at++) {
+        const char byte = bytes[size - added + at];
+
+        trace_log->output[kept + at] = (char)(byte != '\0' ? byte : ' ');
+    }
+    trace_log->output_length = (uint32_t)(kept + added);
 }
 
 void tracer_repeat_begin(const struct turn *turn)
 {
     (void)turn;
+    repeat.running = true;
+    repeat.begun = repeat.shown = 0;
+    repeat.thread = TRACE_NO_THREAD;
 }
 
 void tracer_repeat_end(uint64_t operations, uint64_t skipped)
 {
-    (void)operations;
     (void)skipped;
+    repeat.running = false;
+    accesses_lap_ended();
+    if (operations > repeat.shown)
+        recorder_append(&(struct trace_entry){
+            {TRACE_FOLD, .thread = repeat.thread, .operations = operations - repeat.shown},
+            .counter = NO_COUNTER,
+            .in_lap = true});
 }
 
-void tracer_stale_load(const struct traced_store *read, const struct traced_store *missed)
+void reusectl_on_say(const char *format, ...)
 {
-    (void)read;
-    (void)missed;
-}
+    const struct sim_thread *const thread = scheduler.current;
+    va_list arguments;
 
-void tracer_race(const struct access *access, uint32_t other_thread, const void *other_code)
-{
-    (void)access;
-    (void)other_thread;
-    (void)other_code;
-}
+    if (!thread || !scheduler.tracing || !recorder_follows(thread) || !recorder_has_room(thread))
+        return;
 
-void tracer_heap(const void *block, bool freeing, const void *code)
-{
-    (void)block;
-    (void)freeing;
-    (void)code;
-}
+    struct trace_entry entry = entry_for(thread, TRACE_SAY, RANK_OUTLINE, 0);
 
-void tracer_output(const char *bytes, size_t size)
-{
-    (void)bytes;
-    (void)size;
-}
-
-void tracer_lap(uint64_t awaited)
-{
-    (void)awaited;
+    va_start(arguments, format);
+    vsnprintf(entry.event.text, sizeof entry.event.text, format, arguments);
+    va_end(arguments);
+    if (is_built() || !recorder_has_seen(&entry))
+        recorder_append(&entry);
 }

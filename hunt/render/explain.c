@@ -1,0 +1,254 @@
+#include "hunt/render/explain.h"
+
+#include "report/write/human.h"
+
+#include <reusectl/probe.h>
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { SOURCE_SIZE = 3 * NAME_SIZE };
+
+static __attribute__((format(printf, 3, 4))) void append(char *text, size_t size,
+                                                         const char *format, ...)
+{
+    const size_t length = strlen(text);
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(text + length, size - length, format, arguments);
+    va_end(arguments);
+}
+
+#define APPEND(array, ...) append(array, sizeof(array), __VA_ARGS__)
+
+const char *event_source(const struct trace_event *event, const char *before_function, char *text,
+                         size_t size)
+{
+    snprintf(text, size, "%s", event->site);
+    if (event->line != 0)
+        append(text, size, ":%" PRIu32, event->line);
+    if (before_function && event->function[0] != '\0')
+        append(text, size, "%s%s", before_function, event->function);
+    return text;
+}
+
+/* The last of that kind, among those of this rank or a more important one. */
+static const struct trace_event *find_event(const struct trace *trace, enum trace_kind kind,
+                                            uint32_t rank)
+{
+    for (uint32_t index = trace->event_count; index-- > 0;) {
+        if (trace->events[index].kind == kind && trace->events[index].rank <= rank)
+            return &trace->events[index];
+    }
+    return NULL;
+}
+
+static void add_result(struct trace *trace)
+{
+    const size_t length = strlen(trace->detail);
+
+    APPEND(trace->explanation, " The result: %s%s", trace->detail,
+           length != 0 && trace->detail[length - 1] == '.' ? "" : ".");
+}
+
+static void add_other_matches(struct trace *trace)
+{
+    if (trace->false_matches > 1)
+        APPEND(trace->explanation,
+               " The run had %s false matches in all, and this is the likeliest cause.",
+               human_count(trace->false_matches).text);
+}
+
+static void explain_tag(struct trace *trace, const struct aba *culprit,
+                        const struct trace_event *check, uint32_t step)
+{
+    const uint64_t counter = (uint16_t)culprit->counter;
+    const bool paused =
+        find_event(trace, TRACE_HELD, RANK_OUTLINE) &&
+        (culprit->reissued.event == 0 || culprit->taken.event < culprit->reissued.event);
+
+    trace->reuses = culprit->reuses;
+    trace->wrapped = !culprit->reset && (culprit->reuses * step) >> trace->bits != 0;
+    if (reusectl_tag_kind(counter) == REUSECTL_SHARED_KIND)
+        APPEND(trace->cause, "A shared");
+    else
+        APPEND(trace->cause, "T%" PRIu32 "'s", reusectl_tag_owner(counter));
+    APPEND(trace->cause, " %" PRIu32 "-bit sequence number %s", trace->bits,
+           trace->wrapped ? "wrapped" : "went back to an earlier value");
+    APPEND(trace->cause,
+           paused ? " while T%" PRId32 " was paused (ABA)."
+                  : ", and T%" PRId32 " took an old tag for a new one (ABA).",
+           check->thread);
+    APPEND(trace->explanation,
+           "T%" PRId32
+           "'s check at '%s' passed on a tag that was issued twice, %s reuse%s apart.%s",
+           check->thread, check->site, human_count(trace->reuses).text, plural(trace->reuses),
+           trace->wrapped ? "" : " That is less than one wrap, so more bits will not help.");
+    add_result(trace);
+    add_other_matches(trace);
+}
+
+static void describe_counter(struct trace *trace, const struct found_counter *counter,
+                             const char *word)
+{
+    const bool at_top = counter->low_bit + counter->bits == counter->word_bits;
+    const bool whole = at_top && counter->low_bit == 0;
+
+    if (whole)
+        APPEND(trace->explanation, "The %" PRIu32 " bits", counter->bits);
+    else if (at_top || counter->low_bit == 0)
+        APPEND(trace->explanation, "The %s %" PRIu32 " bits", at_top ? "top" : "low",
+               counter->bits);
+    else
+        APPEND(trace->explanation, "Bits %" PRIu32 " to %" PRIu32, counter->low_bit,
+               counter->low_bit + counter->bits - 1);
+    APPEND(trace->explanation, " of %s", counter->place);
+    if (word[0] != '\0' && strcmp(word, counter->place) != 0)
+        APPEND(trace->explanation, " (%s below)", word);
+    APPEND(trace->explanation, " are a counter.");
+    if (counter->wrap_seconds > 0)
+        APPEND(trace->explanation,
+               " It wraps in %s operations, which take about %s (extrapolated from the "
+               "simulator's speed).",
+               counter->operations_per_wrap < 1e9
+                   ? human_count((uint64_t)(counter->operations_per_wrap + 0.5)).text
+                   : human_number(counter->operations_per_wrap).text,
+               human_seconds(counter->wrap_seconds).text);
+}
+
+/* The counter that went all the way round, or NULL. A sequence lock moves two steps at a time. */
+static const struct found_counter *wrapped_counter(const struct trace *trace,
+                                                   const struct aba *culprit)
+{
+    if (culprit->counter < 0 || (uint32_t)culprit->counter >= trace->counters.count)
+        return NULL;
+
+    const struct found_counter *const counter = &trace->counters.items[culprit->counter];
+
+    return culprit->spans_lap || (counter->bits < 64 && 2 * culprit->reuses >> counter->bits != 0)
+               ? counter
+               : NULL;
+}
+
+static void explain_word(struct trace *trace, const struct trace_log *log,
+                         const struct trace_event *check)
+{
+    const struct aba *const culprit = &log->focus.culprit;
+    const struct found_counter *const counter = wrapped_counter(trace, culprit);
+    const struct trace_event *const held = find_event(trace, TRACE_HELD, RANK_ESSENTIAL);
+    const struct trace_event *const paused = held ? held : check;
+    char position[SOURCE_SIZE];
+    char source[SOURCE_SIZE];
+
+    event_source(paused, NULL, position, sizeof position);
+    event_source(paused, " in ", source, sizeof source);
+    trace->reuses = check->reuses;
+    trace->wrapped = counter != NULL;
+    if (counter) {
+        APPEND(trace->cause,
+               "%s %" PRIu32 "-bit counter wrapped while T%" PRId32 " was paused at %s (ABA).",
+               counter->bits == 8 || counter->bits == 11 || counter->bits == 18 ? "An" : "A",
+               counter->bits, check->thread, position);
+        describe_counter(trace, counter, log->word);
+        APPEND(trace->explanation,
+               " If a thread pauses that long at %s, it takes the word to be unchanged.", source);
+    } else {
+        APPEND(trace->cause,
+               "A word changed and changed back while T%" PRId32 " was paused at %s (ABA).",
+               check->thread, position);
+        APPEND(trace->explanation,
+               "T%" PRId32 " read %s, and other threads then changed it %s times, ending with the "
+               "same value. So its check at %s passed.",
+               check->thread, log->word,
+               culprit->spans_lap ? "many" : human_count(culprit->reuses).text,
+               event_source(check, " in ", source, sizeof source));
+    }
+    add_result(trace);
+    add_other_matches(trace);
+}
+
+static bool has_lap(const struct trace_log *log)
+{
+    for (uint32_t index = 0; index < log->entry_count; index++) {
+        if (log->entries[index].in_lap)
+            return true;
+    }
+    return false;
+}
+
+static void explain_without_aba(struct trace *trace, const struct trace_log *log)
+{
+    const struct trace_event *const stale = find_event(trace, TRACE_STALE, RANK_ASIDE);
+    char source[SOURCE_SIZE];
+
+    if (trace->outcome == OUTCOME_RACE) {
+        APPEND(trace->cause, "Two threads accessed the same memory with nothing to order them "
+                             "(a data race).");
+        return;
+    }
+    if (stale) {
+        APPEND(trace->cause,
+               "T%" PRId32 "'s access at %s missed a newer store, as the C11 memory model allows.",
+               stale->thread, event_source(stale, NULL, source, sizeof source));
+        APPEND(trace->explanation, "No memory order makes T%" PRId32 " see that store.",
+               stale->thread);
+        add_result(trace);
+        return;
+    }
+    APPEND(trace->cause, "%s: %s.",
+           trace->outcome == OUTCOME_HANG ? "The run hung" : "The run failed", trace->detail);
+    if (log->unwatched)
+        APPEND(trace->explanation, "No tag was seen to match falsely, but the middle of the lap "
+                                   "was not watched.");
+    else if (!trace->built)
+        APPEND(trace->explanation,
+               "No tag was seen to match falsely at a site that can do harm. If the workload "
+               "reports all its checks, wraparound is not the cause, and more bits will not help.");
+    else if (has_lap(log))
+        APPEND(trace->explanation,
+               "No check passed on a word that had changed, so no ABA was seen. But the failure "
+               "comes only after a long run of operations, so a counter may well have overflowed.");
+    else if (!trace->program)
+        APPEND(trace->explanation,
+               "No check passed on a word that had changed, so no ABA was seen.");
+}
+
+static bool names_block(const char *text, const char *name)
+{
+    for (const char *at = text; (at = strstr(at, name)); at++) {
+        if (!isdigit((unsigned char)at[strlen(name)]))
+            return true;
+    }
+    return false;
+}
+
+static void list_blocks(struct trace *trace, const struct trace_log *log)
+{
+    for (uint32_t block = 0; block < log->block_count; block++) {
+        char name[NAME_SIZE];
+        bool shown = false;
+
+        snprintf(name, sizeof name, "block%" PRIu32, block + 1);
+        for (uint32_t index = 0; index < trace->event_count; index++)
+            shown |= names_block(trace->events[index].text, name);
+        if (shown && strlen(trace->blocks) + 2 * TEXT_SIZE < sizeof trace->blocks)
+            APPEND(trace->blocks, "%s is %s.\n", name, log->blocks[block]);
+    }
+}
+
+void explain_failure(struct trace *trace, const struct trace_log *log, uint32_t step)
+{
+    const struct trace_event *const check = find_event(trace, TRACE_FALSE_MATCH, RANK_ESSENTIAL);
+
+    if (!check || trace->outcome == OUTCOME_RACE)
+        explain_without_aba(trace, log);
+    else if (trace->built)
+        explain_word(trace, log, check);
+    else
+        explain_tag(trace, &log->focus.culprit, check, step);
+    list_blocks(trace, log);
+}
