@@ -3,6 +3,7 @@
  * spared.
  *
  *     write, allocation   call number $FAIL_AT fails, and with $FAIL_FROM_THEN_ON all later ones
+ *     own allocation      likewise, but SQLite's many allocations are not counted
  *     lock                the file system has no locks
  *     cpus                the kernel knows of 2,048 CPUs, and allows those from 1,500 to 1,502
  *
@@ -12,9 +13,11 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <link.h>
 #include <sched.h>
 #include <stdarg.h>
 #include <stdbool.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -27,6 +30,8 @@ static pid_t victim;
 static long failing_call;
 static bool from_then_on;
 static long calls;
+static uintptr_t sqlite_start;
+static uintptr_t sqlite_size;
 
 /* The function that ours stands in front of. */
 #define REAL(name)                                    \
@@ -37,6 +42,20 @@ static long calls;
         real;                                         \
     }))
 
+static int find_sqlite(struct dl_phdr_info *library, size_t size, void *unused)
+{
+    (void)size, (void)unused;
+    for (int index = 0; strstr(library->dlpi_name, "libsqlite3") && index < library->dlpi_phnum; index++) {
+        const Elf64_Phdr *const segment = &library->dlpi_phdr[index];
+
+        if (segment->p_type == PT_LOAD && (segment->p_flags & PF_X) != 0) {
+            sqlite_start = library->dlpi_addr + segment->p_vaddr;
+            sqlite_size = segment->p_memsz;
+        }
+    }
+    return 0;
+}
+
 static __attribute__((constructor)) void begin(void)
 {
     const char *const named = getenv("FAIL");
@@ -45,6 +64,7 @@ static __attribute__((constructor)) void begin(void)
     failing_call = at ? strtol(at, NULL, 10) : 0;
     from_then_on = getenv("FAIL_FROM_THEN_ON") != NULL;
     victim = getpid();
+    dl_iterate_phdr(find_sqlite, NULL);
     way = named ? named : "";
 }
 
@@ -76,10 +96,16 @@ static bool fails(const char *name, int error)
     return true;
 }
 
+static bool allocation_fails(const void *caller)
+{
+    return fails("allocation", ENOMEM) ||
+           ((uintptr_t)caller - sqlite_start >= sqlite_size && fails("own allocation", ENOMEM));
+}
+
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): the C library's are reserved. */
 void *malloc(size_t size)
 {
-    return fails("allocation", ENOMEM) ? NULL : REAL(malloc)(size);
+    return allocation_fails(__builtin_return_address(0)) ? NULL : REAL(malloc)(size);
 }
 
 /* Older versions of dlsym() call it, and can do without. */
@@ -92,12 +118,12 @@ void *calloc(size_t count, size_t size)
         looking = true;
         real = REAL(calloc);
     }
-    return !real || fails("allocation", ENOMEM) ? NULL : real(count, size);
+    return !real || allocation_fails(__builtin_return_address(0)) ? NULL : real(count, size);
 }
 
 void *realloc(void *block, size_t size)
 {
-    return fails("allocation", ENOMEM) ? NULL : REAL(realloc)(block, size);
+    return allocation_fails(__builtin_return_address(0)) ? NULL : REAL(realloc)(block, size);
 }
 
 ssize_t pwrite64(int file, const void *bytes, size_t size, off64_t offset)

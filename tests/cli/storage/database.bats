@@ -161,6 +161,71 @@ holds_what_was_reported() {
     chmod 755 shelf
 }
 
+@test "a database restored from a dump is ours again, of any version" {
+    reusectl stress "${SIM[@]}" --trials 3 --db new.db
+    install -m 644 "$SOURCE_DIR/tests/fixtures/version-1.db" old.db
+    for name in new old; do
+        restored="restored $name?.db"
+        sql .dump $name.db | sqlite3 "$restored"
+        before=$(cksum "$restored")
+        trials=$(counted --db $name.db)
+        [ "$(counted --db "$restored")" = "$trials" ]
+        [ "$(cksum "$restored")" = "$before" ]
+        reusectl stress "${SIM[@]}" --trials 1 --db "$restored"
+        [ "$(counted --db "$restored")" = $((trials + 1)) ]
+        [ "$(sql 'PRAGMA application_id; PRAGMA user_version' "$restored")" = $'1381323589\n2' ]
+    done
+    sql 'UPDATE schema_info SET version = 3' new.db
+    sql .dump new.db | sqlite3 newer.db
+    refused 65 "from a newer reusectl" report --db newer.db
+}
+
+@test "a path or a name that is too long for SQLite is called so, and no file is made" {
+    name=$(printf 'x%.0s' {1..250})
+    mkdir -p "$name/$name"
+    refused 73 "path is too long" stress "${SIM[@]}" --db "$name/$name/a.db"
+    (cd "$name/$name" && refused 73 "path is too long" stress "${SIM[@]}" --db a.db)
+    refused 73 "too long" stress "${SIM[@]}" --db "$name.db"
+    [ "$(find . -type f)" = "" ]
+}
+
+@test "a file system without locks is named at once" {
+    skip_if_sanitized
+    FAIL=lock LD_PRELOAD=$BUILD_DIR/tests/support/failing_system.so \
+        run -74 reusectl stress "${SIM[@]}"
+    contains "$output" "No locks available"
+    lacks "$output" "another process"
+}
+
+@test "SIGTERM ends a wait for the lock" {
+    start reusectl stress "${SIM[@]}" --trials 1e9 --verbose
+    eventually has_reported 1
+    waiter=$job
+    mkfifo release
+    sqlite3 -cmd '.timeout 20000' "$REUSECTL_DB" 'BEGIN EXCLUSIVE' '.shell cat release' 3>&- &
+    eventually grep -q "waiting for another process" err
+    kill -TERM "$waiter"
+    finish
+    : >release
+    [ "$status" = 143 ]
+    contains "$(<err)" "interrupted while waiting"
+}
+
+@test "a failed write or allocation is named, and the database stays whole" {
+    skip_if_sanitized
+    "$SOURCE_DIR/tests/support/fail-each-call" "$REUSECTL" "$BUILD_DIR/tests/support/failing_system.so" 5
+}
+
+@test "the manual's SQL runs, and needs nothing newer than SQLite 3.31" {
+    reusectl stress "${SIM[@]}" --trials 2
+    sql 'UPDATE trials SET started_ms = started_ms - 100 * 86400000 WHERE id = 1'
+    # shellcheck disable=SC2016
+    sed -n '/^```sql$/,/^```$/{/^```/!p}' "$SOURCE_DIR/docs/database.md" | sqlite3 -bail "$REUSECTL_DB"
+    [ "$(counted)" = 1 ]
+    run -1 grep -rE 'unixepoch\(|sqlite_schema|RETURNING|DROP COLUMN|->>' \
+        "$SOURCE_DIR/docs/database.md" "$SOURCE_DIR/db" --include='*.md' --include='*.[ch]'
+}
+
 @test "a lock held for 10 s is waited out" {
     cd "$BATS_FILE_TMPDIR"
     eventually test -e status
