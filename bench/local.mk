@@ -2,6 +2,7 @@ EXTRA_DIST += \
 	bench/adaptive-sweep \
 	bench/census-accuracy \
 	bench/census-cost \
+	bench/false-alarms \
 	bench/hunt-times \
 	bench/large-report \
 	bench/long-soak \

@@ -85,7 +85,6 @@ bool campaign_plan(struct campaign *campaign, const struct arguments *arguments,
     struct run_log *const log = &campaign->log;
 
     campaign->arguments = arguments;
-    campaign->started_ns = monotonic_ns();
     campaign->budget_ns = flag_ns(arguments, &for_flag);
     campaign->shard = flag_shard(arguments, &shard_flag);
     campaign->database = flag_text(arguments, &db_flag);
@@ -94,6 +93,8 @@ bool campaign_plan(struct campaign *campaign, const struct arguments *arguments,
         !refuse_unsuited_to_programs(campaign) ||
         !widths_choose(targets, arguments, widths, campaign->silent, &campaign->problem))
         return false;
+    /* A compiler may take longer than a short budget, which is meant for trials. */
+    campaign->started_ns = monotonic_ns();
     if (!campaign->silent)
         mention_hooks(targets);
     hang_limit_fix(flag_ns(arguments, &hang_timeout_flag));

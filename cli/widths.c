@@ -1,16 +1,49 @@
 #include "cli/widths.h"
 
+#include "hunt/counters.h"
+
 #include <inttypes.h>
 #include <string.h>
 
-/*DISCOVER*/
+static void mention_counter(const struct workload_info *info, const struct found_counters *found)
+{
+    const struct found_counter *const narrowest = &found->items[0];
+
+    if (found->count == 0)
+        notice("no counter was found in %s, so its trials are stored with no width", info->name);
+    else
+        notice("the narrowest counter in %s has %" PRIu32 " bits (%s)%s", info->name,
+               narrowest->bits, narrowest->place,
+               narrowest->bits > MAX_BITS
+                   ? ", too many to wrap, so its trials are stored with no width"
+                   : "");
+}
+
 static bool choose_own_width(struct target *target, bool silent, struct problem *problem)
 {
-    (void)silent, (void)problem;
+    const struct workload_info *const info = &target->info;
+    struct found_counters found;
+    struct problem obstacle;
+
     target->widths = width_bit(NO_BITS);
+    if (info->is_program || !info->can_simulate)
+        return true;
+    if (!counters_discover(info, &target->experiment, MAX_BITS, &found, &obstacle)) {
+        /* Counters are found in the simulator, and what it cannot run real threads may. */
+        if (target->experiment.schedule == SCHEDULE_SIM)
+            return problem_set(problem, obstacle.status, "%s", obstacle.message);
+        if (!silent)
+            notice("the trials of %s are stored with no width, since the simulator cannot look for "
+                   "its counters: %s",
+                   info->name, obstacle.message);
+        return true;
+    }
+    if (found.count > 0 && found.items[0].bits <= MAX_BITS)
+        target->widths = width_bit(found.items[0].bits);
+    if (!silent)
+        mention_counter(info, &found);
     return true;
 }
-/*END*/
 
 static bool check_bits_flag(const struct targets *targets, struct problem *problem)
 {
@@ -58,7 +91,7 @@ struct phrase widths_phrase(uint64_t widths)
 {
     struct phrase phrase = {""};
 
-    for (uint32_t first = MIN_BITS, last; first <= MAX_BITS; first = last + 1) {
+    for (uint32_t first = NO_BITS + 1, last; first <= MAX_BITS; first = last + 1) {
         last = first;
         if ((widths & width_bit(first)) == 0)
             continue;

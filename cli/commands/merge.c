@@ -42,7 +42,7 @@ static bool gather_sources(struct merging *merging, const struct arguments *argu
         if (source == NULL)
             return false;
         db_close(source);
-        /* As `merge --db all.db *.db` does, the second time. */
+        /* This happens the second time that `merge --db all.db *.db` is run. */
         if (same_file(paths.items[index], destination))
             notice("leaving out %s, which is the database to add to", paths.items[index]);
         else
@@ -135,8 +135,9 @@ const struct command merge_command = {
     .summary = "Add other databases' trials to one database",
     .description =
         "Adds the trials, soaks, censuses and benchmarks of each FILE that the database does not "
-        "have yet: all of them, or none if anything goes wrong. Merging a file again adds nothing. "
-        "The files may be read-only, or in use.",
+        "have yet. If anything goes wrong, it adds none of them. Merging a file again adds "
+        "nothing. "
+        "The files may be read-only, in use, or from an earlier release.",
     .operands = "FILE...",
     .min_operands = 1,
     .max_operands = SIZE_MAX,
