@@ -14,8 +14,10 @@ static const char *const options_with_values[] = {
     "-include", "-l",       "-mllvm",  "-target",  "-u",          "--param",
     "-x",       "-z",       NULL,
 };
-static const char *const linker_options[] = {"-l", "-L",          "-Wl,",      "-Xlinker",
-                                             "-z", "-static-lib", "-fuse-ld=", NULL};
+static const char *const linker_options[] = {
+    "-l", "-L", "-Wl,", "-Xlinker", "-z", "-static-lib", "-shared", "-rdynamic", "-fuse-ld=", NULL};
+static const char *const compiler_options[] = {"-D", "-I",     "-M",    "-U", "-W", "-X",
+                                               "-i", "-mllvm", "-std=", "-x", NULL};
 /* The first two are also rustc's. */
 static const char *const path_options[] = {
     "-L", "--extern", "-I", "-iquote", "-isystem", "-include", "-imacros", "-idirafter", NULL};
@@ -111,9 +113,8 @@ static void route_option(struct recipe *recipe, const char *option, const char *
         if (languages & 1U << language)
             add_option(&recipe->flags[language], option, value);
     }
-    /* Some options, such as -fopenmp and -stdlib=, bring a library with them. */
-    if (languages == 0 ? !starts_with(option, "-std=")
-                       : starts_with(option, "-f") || starts_with(option, "-stdlib="))
+    /* Many options bear on linking too, such as -fopenmp, -stdlib= and --sysroot. */
+    if (!starts_with_one_of(option, compiler_options))
         add_option(&recipe->link_flags, option, value);
 }
 

@@ -18,7 +18,7 @@ static const struct flag print_flags_flag = {
 static const struct flag plain_flag = {
     .name = "plain",
     .type = FLAG_FILE,
-    .help = "compile nothing, and join this plain shared object to FILE, an instrumented one",
+    .help = "compile nothing, and add this plain form to an instrumented shared object",
 };
 
 static bool print_flags(const struct arguments *arguments, struct problem *problem)

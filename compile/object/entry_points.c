@@ -41,7 +41,7 @@ static bool check_adapter(const struct elf_file *file, const struct adapter *ada
                           const char *name, bool *begun, struct problem *problem)
 {
     static const char *const advice[] = {
-        [ABSENT] = "see <reusectl/adapter.h>",
+        [ABSENT] = "see <reusectl/adapter.h> (in Rust, each function needs #[no_mangle])",
         [HIDDEN] = "it must be neither static nor hidden",
         [MANGLED] = ("it lacks C linkage: include <reusectl/adapter.h> and take exactly the "
                      "parameters that it declares"),
