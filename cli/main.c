@@ -161,13 +161,18 @@ static bool parse(struct parser *parser, const struct command *command, int coun
     words[0] = parser->name.text;
     if (command->passes_on)
         count = pass_on(&parser->arguments, count, words);
-    if (argp_parse(&parser->argp, count, words, ARGP_NO_HELP | ARGP_NO_EXIT | order, NULL,
-                   parser) == 0)
+
+    const error_t error =
+        argp_parse(&parser->argp, count, words, ARGP_NO_HELP | ARGP_NO_EXIT | order, NULL, parser);
+
+    if (error == 0)
         return true;
+    if (error == ENOMEM)
+        problem_set(&parser->problem, EX_OSERR, "out of memory");
     /* Without a message, argp has already said what was wrong. */
     if (parser->problem.message[0] != '\0')
         complain(&parser->problem);
-    *status = parser->answered ? EX_OK : EX_USAGE;
+    *status = parser->answered ? EX_OK : parser->problem.status;
     return false;
 }
 
