@@ -4,11 +4,13 @@ EXTRA_DIST += \
 	bench/census-cost \
 	bench/false-alarms \
 	bench/hunt-times \
+	bench/kcas-speed \
 	bench/large-report \
 	bench/long-soak \
 	bench/relacy.cpp \
 	bench/reporting.bash \
 	bench/store_buffering.c \
+	bench/tree-speed \
 	bench/trial-cost
 
 EXTRA_PROGRAMS += bench/switching

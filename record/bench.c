@@ -106,6 +106,7 @@ bool benchmarks_add(struct benchmarks *benchmarks, const struct bench_trial *tri
 
     if (!to)
         return false;
+    to->bits = trial->trial.bits;
     to->failures += outcome_is_failure(trial->trial.outcome);
     to->errors += trial->trial.outcome == OUTCOME_ERROR;
     return trial->trial.outcome != OUTCOME_OK ||

@@ -35,6 +35,7 @@ enum metric {
 /* One variant at one thread count. */
 struct measurement {
     struct experiment experiment;
+    uint32_t bits;
     double *values[METRIC_COUNT]; /* rising; a trial that did not measure one is not in it */
     size_t counts[METRIC_COUNT];
     uint64_t failures;
@@ -45,7 +46,7 @@ struct measurement {
 struct comparison {
     uint64_t run;
     struct host host;
-    uint32_t bits;
+    uint32_t bits; /* of its first measurement */
     int64_t started_ms;
     struct measurement *measurements; /* in the order of their first trials; at least one */
     size_t count;

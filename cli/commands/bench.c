@@ -2,6 +2,7 @@
 #include "cli/output.h"
 #include "cli/progress.h"
 #include "cli/targets.h"
+#include "cli/widths.h"
 #include "engine/interrupt.h"
 #include "report/bench/bench.h"
 #include "report/write/human.h"
@@ -21,7 +22,6 @@ struct bench_run {
     struct db *db;
     struct bench_trial timed; /* the latest; its run and host stay */
     struct benchmarks results;
-    uint32_t bits;
     uint64_t seed;
     uint64_t requested;
     uint64_t finished;
@@ -88,13 +88,34 @@ static bool add_own_floors(struct targets *variants, struct problem *problem)
     return true;
 }
 
+static bool check_can_be_timed(const struct targets *variants, struct problem *problem)
+{
+    for (size_t index = 0; index < variants->count; index++) {
+        const struct workload_info *const info = &variants->items[index].info;
+
+        if (info->is_program)
+            return problem_set(problem, EX_USAGE,
+                               "%s is a program with main(), and has no operation to time; write "
+                               "an adapter or a workload for bench",
+                               info->name);
+        if (info->instrumented && !info->has_plain_form)
+            return problem_set(problem, EX_USAGE,
+                               "%s has no plain form, so bench would time the compiler's hooks; "
+                               "add one with 'reusectl build OBJECT --plain PLAIN --output BOTH'",
+                               info->name);
+    }
+    return true;
+}
+
 static bool plan(struct bench_run *run, const struct arguments *arguments, struct problem *problem)
 {
+    const uint64_t width = width_bit((uint32_t)flag_number(arguments, &bits_flag));
+
     if (!workloads_from_flags(&run->variants, arguments, SCHEDULE_NATIVE, problem) ||
-        !add_own_floors(&run->variants, problem))
+        !check_can_be_timed(&run->variants, problem) || !add_own_floors(&run->variants, problem) ||
+        !widths_choose(&run->variants, arguments, width, true, problem))
         return false;
     host_describe(&run->timed.host);
-    run->bits = (uint32_t)flag_number(arguments, &bits_flag);
     run->plan.rounds = flag_number(arguments, &trials_flag);
 
     const struct bench_grid grid = {
@@ -134,10 +155,19 @@ static void announce(const struct bench_run *run)
     for (size_t index = 0; index < run->variants.count; index++) {
         const struct workload_info *const info = &run->variants.items[index].info;
 
-        if (info->path[0] != '\0' && info->has_probes)
+        if (info->path[0] != '\0' && info->has_probes && !info->instrumented)
             notice("%s is timed with its probe points; -DREUSECTL_PROBES=1 compiles them out",
                    info->name);
     }
+}
+
+static uint32_t width_of(const struct targets *variants, const struct workload_info *info)
+{
+    const struct target *variant = variants->items;
+
+    while (&variant->info != info)
+        variant++;
+    return (uint32_t)__builtin_ctzll(variant->widths);
 }
 
 static bool next_trial(void *context, struct trial_request *request)
@@ -151,8 +181,9 @@ static bool next_trial(void *context, struct trial_request *request)
 
     request->info = point->info;
     request->experiment = &point->experiment;
-    request->bits = run->bits;
-    request->seed = trial_seed(run->seed, run->bits, bench_plan_round(&run->plan, run->requested));
+    request->bits = width_of(&run->variants, point->info);
+    request->seed =
+        trial_seed(run->seed, request->bits, bench_plan_round(&run->plan, run->requested));
     request->count_hardware_events = true;
     run->requested++;
     return true;

@@ -46,7 +46,7 @@ static void each_field(const struct comparison *comparison, const struct measure
         {"failures", NULL, (double)measurement->failures},
         {"errors", NULL, (double)measurement->errors},
         {"trial_seconds", NULL, (double)experiment->duration_ns / 1e9},
-        {"bits", NULL, comparison->bits != NO_BITS ? (double)comparison->bits : NAN},
+        {"bits", NULL, measurement->bits != NO_BITS ? (double)measurement->bits : NAN},
         {"build", experiment->build, 0},
         {"path", experiment->path, 0},
         {"started", started.text, 0},

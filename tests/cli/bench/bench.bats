@@ -28,8 +28,8 @@ stored() {
 }
 
 @test "k-CAS adds up at every shape of k, even where it takes the whole array" {
-    brief --workload kcas --descriptors reuse,hp,floor -k 1,2,3,16,17,63,64 --threads 2 \
-        --format json | jq -e '.results | length == 21 and all(.failures == 0 and .errors == 0)'
+    brief --workload kcas --descriptors reuse,fast,hp,floor -k 1,2,3,16,17,63,64 --threads 2 \
+        --format json | jq -e '.results | length == 35 and all(.failures == 0 and .errors == 0)'
 }
 
 @test "searches allocate no descriptor, and a lone thread helps no one" {
@@ -57,6 +57,48 @@ stored() {
             (.ratio_to_floor | near($own[2] / speeds("floor")[2])))' results.json
 }
 
+@test "each k-CAS is set against the floor of its own count, which comes with --descriptors floor" {
+    brief --workload kcas --descriptors reuse,fast,mixed,floor --format json | jq -e '
+        def near($value): . / $value - 1 | fabs < 1e-5;
+        .results | INDEX(.descriptors) as $by
+        | map(.descriptors) == ["reuse", "fast", "mixed", "floor", "fast-floor"] and
+          ($by.reuse | .ratio_to_floor * $by.floor.ops_per_second / .ops_per_second | near(1)) and
+          ($by.fast | .ratio_to_floor * $by["fast-floor"].ops_per_second / .ops_per_second
+           | near(1)) and
+          $by.mixed.ratio_to_floor == null'
+}
+
+@test "runs that prefetched say so, and no later run replaces or joins them" {
+    brief --workload kcas --descriptors reuse,floor
+    sqlite3 "$REUSECTL_DB" 'UPDATE experiments SET method = 1'
+    brief --workload kcas --descriptors reuse,floor --output latest.txt
+    lacks "$(<latest.txt)" refetched
+    reusectl report --format json | jq -e '[.benchmarks[].method] == [2, 2, 1, 1]'
+    contains "$(prose report)" "kcas, k = 2, size 64, prefetched"
+}
+
+@test "a tree's variants are named as list names them" {
+    contains "$(brief --workload bst --descriptors reuse --nodes rcu)" " reuse/rcu "
+    contains "$(reusectl list)" " reuse/rcu"
+}
+
+@test "code without annotations is timed in its plain form, with no --bits" {
+    run -0 --separate-stderr reusectl bench --workload "$SOURCE_DIR/examples/ring.c" --threads 1 \
+        --trials 1 --duration 5ms --format json
+    jq -e '.results | length == 1 and (.[0] | .ops_per_second > 0 and .failures == 0)' <<<"$output"
+    # shellcheck disable=SC2154 # run sets it
+    lacks "$stderr" "probe points"
+    refused 64 "--bits has no effect" bench --workload "$SOURCE_DIR/examples/ring.c" --bits 8
+    refused 64 "no operation to time" bench --workload "$SOURCE_DIR/examples/spin_lock.c"
+}
+
+@test "an object that has only its instrumented form is refused" {
+    # shellcheck disable=SC2046 # the flags are several words
+    "${CC:-cc}" $(reusectl build --print-flags c) -c "$SOURCE_DIR/examples/ring.c"
+    "${CC:-cc}" -shared -o ring.so ring.o
+    refused 64 "has no plain form" bench --workload ./ring.so
+}
+
 @test "the paper's preset says first how long it will take, and a signal ends it" {
     # 6 settings of 5 variants and 4 of 5, 10 trials each.
     run -143 --separate-stderr timeout --preserve-status 1 \
@@ -80,7 +122,7 @@ stored() {
 
 @test "text and CSV carry the same rows" {
     run -0 --separate-stderr brief --workload kcas --descriptors reuse,floor -k 2,4
-    [[ $output =~ "kcas, k = 4, size 64".*" reuse ".*" 256 B ".*" floor ".*"geometric mean" ]]
+    [[ $output =~ "kcas, k = 4, size 64".*" reuse ".*" 384 B ".*" floor ".*"geometric mean" ]]
     [[ $(xargs -d '\n' <<<"$output") =~ "Cycles and cache misses: not available"|"Cycles: " ]]
     brief --workload kcas --descriptors reuse,floor -k 2,4 --output results.csv
     [[ $(cut -d, -f1,2,4 results.csv | xargs) == \
