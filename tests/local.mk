@@ -5,6 +5,7 @@ include tests/cli/build/local.mk
 include tests/cli/engine/local.mk
 include tests/cli/hunt/local.mk
 include tests/cli/instrument/local.mk
+include tests/cli/library/local.mk
 include tests/cli/released/local.mk
 include tests/cli/report/local.mk
 include tests/cli/storage/local.mk

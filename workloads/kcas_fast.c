@@ -1,10 +1,4 @@
-/* The k-CAS workloads on the fast path. */
-#define KCAS_SWAPPER reusectl_kcas_fast
-#define KCAS_FLAVOUR "fast"
-
-#include <reusectl/workload.h>
-
-#include <reusectl/kcas_fast.h>
+#include "workloads/kcas_fast.h"
 
 #include "workloads/kcas.h"
 #include "workloads/transfer.h"

@@ -20,9 +20,11 @@
 
 /*
  * C11 would send a 16-byte atomic to libatomic, which may take a lock. The older builtin is an
- * instruction or nothing.
+ * instruction or nothing. clang would inline it into a caller that lacks the instruction.
  */
-#if defined(__x86_64__)
+#if defined(__x86_64__) && defined(__clang__) && !defined(__GCC_HAVE_SYNC_COMPARE_AND_SWAP_16)
+#define REUSECTL_DOUBLE_WIDTH __attribute__((target("cx16"), noinline))
+#elif defined(__x86_64__)
 #define REUSECTL_DOUBLE_WIDTH __attribute__((target("cx16")))
 #elif defined(__GCC_HAVE_SYNC_COMPARE_AND_SWAP_16) || defined(__aarch64__)
 #define REUSECTL_DOUBLE_WIDTH
@@ -38,6 +40,12 @@ enum { REUSECTL_WIDE_VALUE, REUSECTL_WIDE_TAG };
 union reusectl_wide_field {
     reusectl_double_word both;
     reusectl_word half[2];
+#ifndef __cplusplus /* which allows no atomics in an anonymous structure */
+    struct {
+        reusectl_word value;
+        reusectl_word tag;
+    };
+#endif
 };
 
 struct reusectl_wide_pool {

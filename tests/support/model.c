@@ -27,6 +27,8 @@ static struct {
     uint32_t running;
     uint64_t random;
     uint64_t clock;
+    int64_t until_stop; /* steps of thread 0; negative if it never stops */
+    bool stopped;       /* it did stop, in the middle of its calls */
     ucontext_t scheduler;
     struct thread threads[MODEL_THREADS];
 } trial;
@@ -71,27 +73,46 @@ static void prepare(struct thread *thread)
     thread->ordered = 0;
 }
 
-/* False if the calls do not end. Some rounds have short turns, some have turns of whole calls. */
+/* Gives a thread a turn of at most `steps` + 1 steps. Returns whether it has made all its calls. */
+static bool take_turn(uint32_t index, int64_t steps)
+{
+    const bool will_stop = index == 0 && trial.until_stop > 0;
+    const int64_t turn = will_stop && steps >= trial.until_stop ? trial.until_stop - 1 : steps;
+
+    trial.running = index;
+    reusectl_probes.countdown = turn;
+    swapcontext(&trial.scheduler, &trial.threads[index].context);
+    if (trial.threads[index].made == trial.call_count)
+        return true;
+    if (will_stop) {
+        trial.until_stop -= turn - reusectl_probes.countdown;
+        trial.stopped = trial.until_stop == 0;
+    }
+    return false;
+}
+
+/*
+ * False if the calls do not end. Some rounds have short turns, and some have turns of whole calls.
+ * A thread that has stopped goes on only when all the others have finished.
+ */
 static bool interleave(void)
 {
     const uint32_t longest_turn = 4U << 2 * draw(4);
     uint32_t unfinished = trial.thread_count;
 
     reusectl_probes.wanted = REUSECTL_EVENT_HOLD;
+    trial.stopped = false;
     for (uint32_t index = 0; index < trial.thread_count; index++)
         prepare(&trial.threads[index]);
     for (uint32_t steps = 0; unfinished > 0 && steps < MAX_STEPS;) {
-        trial.running = draw(trial.thread_count);
-
-        struct thread *const thread = &trial.threads[trial.running];
+        const uint32_t index = draw(trial.thread_count);
         const uint32_t turn = draw(longest_turn);
 
-        if (thread->made == trial.call_count)
+        if (trial.threads[index].made == trial.call_count ||
+            (index == 0 && trial.stopped && unfinished > 1))
             continue;
         steps += turn + 1;
-        reusectl_probes.countdown = turn;
-        swapcontext(&trial.scheduler, &thread->context);
-        unfinished -= thread->made == trial.call_count;
+        unfinished -= take_turn(index, turn);
     }
     return unfinished == 0;
 }
@@ -124,20 +145,27 @@ static bool can_order_rest(const struct model *model)
     return false;
 }
 
-/* The seed of the first round that goes wrong, counting from 1; else 0. */
-static uint32_t first_bad_seed(const struct scenario *scenario, uint32_t threads, uint32_t rounds)
+static bool round_is_right(const struct scenario *scenario, uint32_t threads, uint32_t seed,
+                           int64_t until_stop)
 {
     trial.scenario = scenario;
     trial.thread_count = threads;
     trial.call_count = threads == 1 ? CALLS_ALONE : CALLS_TOGETHER;
+    trial.random = seed;
+    trial.until_stop = until_stop;
+    scenario->start();
+
+    const bool right = interleave() && can_order_rest(&(struct model){{0}});
+
+    scenario->finish();
+    return right;
+}
+
+/* The seed of the first round that goes wrong, counting from 1; else 0. */
+static uint32_t first_bad_seed(const struct scenario *scenario, uint32_t threads, uint32_t rounds)
+{
     for (uint32_t seed = 1; seed <= rounds; seed++) {
-        trial.random = seed;
-        scenario->start();
-
-        const bool right = interleave() && can_order_rest(&(struct model){{0}});
-
-        scenario->finish();
-        if (!right)
+        if (!round_is_right(scenario, threads, seed, -1))
             return seed;
     }
     return 0;
@@ -158,4 +186,23 @@ void hold_against_model(const struct scenario *scenario, uint32_t threads, uint3
 bool departs_from_model(const struct scenario *scenario, uint32_t threads, uint32_t rounds)
 {
     return first_bad_seed(scenario, threads, rounds) != 0;
+}
+
+uint64_t stops_survived(const struct scenario *scenario, uint32_t threads, uint32_t rounds)
+{
+    uint64_t stops = 0;
+
+#ifdef SANITIZED
+    rounds = rounds / 20 + 1;
+#endif
+    for (uint32_t seed = 1; seed <= rounds; seed++) {
+        int64_t step = 0;
+
+        do {
+            if (!round_is_right(scenario, threads, seed, ++step))
+                return 0;
+            stops += trial.stopped;
+        } while (trial.stopped);
+    }
+    return stops;
 }

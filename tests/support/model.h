@@ -45,4 +45,11 @@ void hold_against_model(const struct scenario *scenario, uint32_t threads, uint3
 /* For a specimen that must be wrong: whether some round has no such order. */
 bool departs_from_model(const struct scenario *scenario, uint32_t threads, uint32_t rounds);
 
+/*
+ * Repeats each round with thread 0 stopped before each of its steps in turn. The others must finish
+ * without it, and when it has then finished too, the calls must fit the model. Returns the number
+ * of stops, or 0 if any went wrong.
+ */
+uint64_t stops_survived(const struct scenario *scenario, uint32_t threads, uint32_t rounds);
+
 #endif

@@ -24,7 +24,7 @@ enum {
     DEBRA_BAGS = 4,
     DEBRA_OUTSIDE = 1, /* in an announcement; epochs are even */
     /* Operations between looks at another's announcement, which cost both a cache miss. */
-    DEBRA_CHECK_PERIOD = RECLAIM_BATCH(64, 8),
+    DEBRA_CHECK_PERIOD = RECLAIM_BATCH(REUSECTL_PROBES < 2 ? 64 : 8),
 };
 
 struct reclaimer {

@@ -27,17 +27,15 @@
  * block, so there each block is freed as early as the scheme allows.
  */
 #ifdef REUSECTL_INSTRUMENTED
-#define RECLAIM_BATCH(timed, probed) 1
-#elif REUSECTL_PROBES >= 2
-#define RECLAIM_BATCH(timed, probed) (probed)
+#define RECLAIM_BATCH(size) 1
 #else
-#define RECLAIM_BATCH(timed, probed) (timed)
+#define RECLAIM_BATCH(size) (size)
 #endif
 
 enum {
-    CHUNK_RETIREES = RECLAIM_BATCH(63, 63),
+    CHUNK_RETIREES = RECLAIM_BATCH(63),
     LIMBO_PREFETCH_DISTANCE = 4,
-    LIMBO_DRAIN_PERIOD = RECLAIM_BATCH(16, 1),
+    LIMBO_DRAIN_PERIOD = RECLAIM_BATCH(REUSECTL_PROBES < 2 ? 16 : 1),
 };
 
 struct retiree {

@@ -125,13 +125,17 @@ static uint64_t bytes_per_thread(const struct team *team)
 
 static void reuse_allocates_nothing_for_dcss_or_kcas(void **unused)
 {
-    static const char *const names[] = {"dcss", "kcas", "transfer"};
+    static const char *const names[][2] = {{"dcss", "reuse"},
+                                           {"kcas", "reuse"},
+                                           {"kcas", "fast"},
+                                           {"transfer", "reuse"},
+                                           {"transfer", "mixed"}};
     struct team team;
 
     (void)unused;
     for (size_t index = 0; index < sizeof names / sizeof *names; index++) {
         for (uint32_t k = 2; k <= 16; k *= 8) {
-            set_up(&team, names[index], "reuse", NULL, k);
+            set_up(&team, names[index][0], names[index][1], NULL, k);
             run(&team);
             assert_int_not_equal(team.members->worker.checksum, 0);
             assert_int_equal(allocations(), 0);

@@ -1,7 +1,7 @@
 /* The installed headers as a program meets them: slots, instances, widths and misuse. */
 #include "tests/support/unit.h"
 
-#include <reusectl/kcas.h>
+#include <reusectl/kcas_fast.h>
 #include <reusectl/llx.h>
 #include <reusectl/wide.h>
 
@@ -204,41 +204,47 @@ static void dcss_reports_misuse(void **unused)
     reusectl_dcss_destroy(&dcss);
 }
 
-static void kcas_reports_misuse(void **unused)
+typedef enum reusectl_status kcas_call(const struct reusectl_kcas *kcas, uint32_t slot,
+                                       const struct reusectl_kcas_entry *entries, uint32_t count);
+
+static kcas_call *papers_path = reusectl_kcas;
+static kcas_call *fast_path = reusectl_kcas_fast;
+
+static void kcas_reports_misuse(void **path)
 {
+    kcas_call *const swap = *(kcas_call **)*path;
     struct reusectl_kcas kcas;
     _Atomic uint64_t words[4] = {0};
     struct reusectl_kcas_entry entries[4];
     uint32_t slot = 0;
 
-    (void)unused;
     for (size_t index = 0; index < 4; index++)
         entries[index] = (struct reusectl_kcas_entry){&words[index], 0, 4};
     assert_ok(reusectl_kcas_init(&kcas, 1, 3, 48));
-    assert_int_equal(reusectl_kcas(&kcas, 0, entries, 3), REUSECTL_BAD_SLOT);
+    assert_int_equal(swap(&kcas, 0, entries, 3), REUSECTL_BAD_SLOT);
     assert_ok(reusectl_kcas_join(&kcas, &slot));
-    assert_int_equal(reusectl_kcas(&kcas, slot, entries, 0), REUSECTL_BAD_ARGUMENT);
-    assert_int_equal(reusectl_kcas(&kcas, slot, entries, 4), REUSECTL_BAD_ARGUMENT);
+    assert_int_equal(swap(&kcas, slot, entries, 0), REUSECTL_BAD_ARGUMENT);
+    assert_int_equal(swap(&kcas, slot, entries, 4), REUSECTL_BAD_ARGUMENT);
     entries[2] = (struct reusectl_kcas_entry){&words[2], 0, 6};
-    assert_int_equal(reusectl_kcas(&kcas, slot, entries, 3), REUSECTL_FLAGGED_VALUE);
+    assert_int_equal(swap(&kcas, slot, entries, 3), REUSECTL_FLAGGED_VALUE);
     entries[2] = (struct reusectl_kcas_entry){&words[2], 1, 4};
-    assert_int_equal(reusectl_kcas(&kcas, slot, entries, 3), REUSECTL_FLAGGED_VALUE);
+    assert_int_equal(swap(&kcas, slot, entries, 3), REUSECTL_FLAGGED_VALUE);
     entries[2] = entries[0];
-    assert_int_equal(reusectl_kcas(&kcas, slot, entries, 3), REUSECTL_DUPLICATE);
-    assert_int_equal(reusectl_kcas(&kcas, slot, &entries[1], 2), REUSECTL_OK);
+    assert_int_equal(swap(&kcas, slot, entries, 3), REUSECTL_DUPLICATE);
+    assert_int_equal(swap(&kcas, slot, &entries[1], 2), REUSECTL_OK);
     entries[3] = entries[2];
-    assert_int_equal(reusectl_kcas(&kcas, slot, &entries[2], 2), REUSECTL_DUPLICATE);
+    assert_int_equal(swap(&kcas, slot, &entries[2], 2), REUSECTL_DUPLICATE);
     assert_true(words[0] == 4 && words[1] == 4 && words[2] == 0 && words[3] == 0);
     reusectl_kcas_destroy(&kcas);
 }
 
 /* Each k has its own way through the sort, so try them all, out of order. */
-static void kcas_takes_every_k(void **unused)
+static void kcas_takes_every_k(void **path)
 {
+    kcas_call *const swap = *(kcas_call **)*path;
     struct reusectl_kcas kcas;
     uint32_t slot = 0;
 
-    (void)unused;
     assert_ok(reusectl_kcas_init(&kcas, 1, REUSECTL_KCAS_MAX, 48));
     assert_ok(reusectl_kcas_join(&kcas, &slot));
     for (uint32_t k = 1; k <= REUSECTL_KCAS_MAX; k++) {
@@ -250,14 +256,44 @@ static void kcas_takes_every_k(void **unused)
                                                           reusectl_encode(index + 1)};
         }
         entries[k / 2].expected = 4;
-        assert_int_equal(reusectl_kcas(&kcas, slot, entries, k), REUSECTL_CONFLICT);
+        assert_int_equal(swap(&kcas, slot, entries, k), REUSECTL_CONFLICT);
         entries[k / 2].expected = 0;
-        assert_ok(reusectl_kcas(&kcas, slot, entries, k));
+        assert_ok(swap(&kcas, slot, entries, k));
         for (uint32_t index = 0; index < k; index++)
             assert_int_equal(*entries[index].word, entries[index].desired);
         entries[k - 1].word = entries[0].word;
-        assert_int_equal(reusectl_kcas(&kcas, slot, entries, k),
+        assert_int_equal(swap(&kcas, slot, entries, k),
                          k == 1 ? REUSECTL_CONFLICT : REUSECTL_DUPLICATE);
+    }
+    reusectl_kcas_destroy(&kcas);
+}
+
+/* With 63 words, some share a place in the table by which the fast path finds duplicates. */
+static void the_fast_path_finds_every_duplicate_and_no_other(void **unused)
+{
+    enum { K = REUSECTL_KCAS_MAX - 1, SPREAD = 1000, ROUNDS = 50 };
+    static _Atomic uint64_t words[K * SPREAD];
+    struct reusectl_kcas kcas;
+    struct reusectl_kcas_entry entries[K];
+    uint32_t slot = 0;
+
+    (void)unused;
+    assert_ok(reusectl_kcas_init(&kcas, 1, K, 48));
+    assert_ok(reusectl_kcas_join(&kcas, &slot));
+    for (size_t round = 0; round < ROUNDS; round++) {
+        for (size_t index = 0; index < K; index++) {
+            const size_t place = (K - 1 - index) * SPREAD + index * index * round % SPREAD;
+
+            entries[index] = (struct reusectl_kcas_entry){&words[place], 0, 0};
+        }
+        assert_ok(fast_path(&kcas, slot, entries, K));
+        for (size_t index = 0; index < K; index++) {
+            const struct reusectl_kcas_entry kept = entries[index];
+
+            entries[index].word = entries[(index + 1 + round) % K].word;
+            assert_int_equal(fast_path(&kcas, slot, entries, K), REUSECTL_DUPLICATE);
+            entries[index] = kept;
+        }
     }
     reusectl_kcas_destroy(&kcas);
 }
@@ -310,8 +346,11 @@ int main(void)
         cmocka_unit_test(weak_reports_misuse_and_keeps_the_default),
         cmocka_unit_test(wide_reports_misuse_and_keeps_the_default),
         cmocka_unit_test(dcss_reports_misuse),
-        cmocka_unit_test(kcas_reports_misuse),
-        cmocka_unit_test(kcas_takes_every_k),
+        cmocka_unit_test_prestate(kcas_reports_misuse, &papers_path),
+        cmocka_unit_test_prestate(kcas_reports_misuse, &fast_path),
+        cmocka_unit_test_prestate(kcas_takes_every_k, &papers_path),
+        cmocka_unit_test_prestate(kcas_takes_every_k, &fast_path),
+        cmocka_unit_test(the_fast_path_finds_every_duplicate_and_no_other),
         cmocka_unit_test(scx_reports_misuse),
         cmocka_unit_test(each_status_has_its_own_text),
     };

@@ -4,7 +4,7 @@
  */
 #include "tests/support/unit.h"
 
-#include <reusectl/kcas.h>
+#include <reusectl/kcas_fast.h>
 #include <reusectl/llx.h>
 #include <reusectl/wide.h>
 
@@ -198,7 +198,9 @@ static void join_transfer_and_leave(struct worker *self, uint32_t number)
         {&bank->accounts[from], source, source - reusectl_encode(1)},
         {&bank->accounts[to], target, target + reusectl_encode(1)},
     };
-    const enum reusectl_status status = reusectl_kcas(&bank->kcas, slot, entries, 2);
+    const enum reusectl_status status = self->index % 2
+                                            ? reusectl_kcas(&bank->kcas, slot, entries, 2)
+                                            : reusectl_kcas_fast(&bank->kcas, slot, entries, 2);
 
     require(status == REUSECTL_OK || status == REUSECTL_CONFLICT);
     require(reusectl_kcas_leave(&bank->kcas, slot) == REUSECTL_OK);

@@ -184,6 +184,13 @@ static void interleaved(void **unused)
     hold_against_model(&records, 3, 10000);
 }
 
+static void the_others_finish_while_one_is_stopped_at_any_step(void **unused)
+{
+    (void)unused;
+    bits = REUSECTL_MAX_BITS;
+    assert_int_not_equal(stops_survived(&records, 3, 30), 0);
+}
+
 static void two_bits_depart_from_the_model(void **unused)
 {
     (void)unused;
@@ -196,6 +203,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(alone),
         cmocka_unit_test(interleaved),
+        cmocka_unit_test(the_others_finish_while_one_is_stopped_at_any_step),
         cmocka_unit_test(two_bits_depart_from_the_model),
     };
 
