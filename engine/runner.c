@@ -5,6 +5,7 @@
 #include "engine/child/fault.h"
 #include "engine/child/verdict.h"
 #include "engine/load/object.h"
+#include "engine/real/chaos.h"
 #include "engine/real/worker_pool.h"
 #include "engine/sim/sim.h"
 #include "engine/system.h"
@@ -38,7 +39,8 @@ static void load_workload(struct trial_context *run)
         use = OBJECT_SIMULATED;
     }
 
-    const struct object *const object = object_load(request->info, use);
+    const struct object *const object =
+        object_load(request->info, (struct load_options){use, request->seed, false});
 
     run->workload = object->workload;
     run->shape = object->shape;
@@ -59,9 +61,10 @@ void trial_run(const struct trial_request *request)
 {
     const struct experiment *const experiment = request->experiment;
     const bool simulated = experiment->schedule == SCHEDULE_SIM;
+    const bool is_full_width = request->info->ignores_bits || request->bits == NO_BITS;
     struct trial_context run = {
         .request = request,
-        .config = {.bits = request->bits,
+        .config = {.bits = is_full_width ? MAX_BITS : request->bits,
                    .threads = experiment->threads,
                    .size = trial_size(request),
                    .k = experiment->k,
@@ -70,6 +73,8 @@ void trial_run(const struct trial_request *request)
     };
 
     load_workload(&run);
+    if (experiment->schedule == SCHEDULE_CHAOS)
+        chaos_prepare(&run);
 
     const uint64_t checksum = simulated ? sim_run(&run) : pool_run(&run);
 

@@ -4,7 +4,7 @@
 
 #include "engine/child/access.h"
 
-#include <reusectl/probe.h>
+#include <reusectl/workload.h>
 
 /* These return the value that they found. */
 uint128_t wide_cas(volatile void *address, uint128_t expected, uint128_t desired);

@@ -6,7 +6,7 @@
 #include "engine/child/arena.h"
 #include "engine/sanitizers.h"
 
-#include <reusectl/probe.h>
+#include <reusectl/workload.h>
 
 /* In a build under the thread sanitizer, the hooks' names belong to its runtime. */
 #ifdef CHECKS_RACES
@@ -41,6 +41,10 @@ void step_end(const struct access *access);
 
 /* The step with which a simulated function begins. */
 void step_library_call(const char *function, const volatile void *object, const void *code);
+
+/* The same, for one whose object may have been freed. */
+void step_library_call_unchecked(const char *function, const volatile void *object,
+                                 const void *code);
 
 /* A plain access of any size. */
 void report_range(enum access_kind kind, const volatile void *address, size_t size,

@@ -24,12 +24,12 @@
 struct stand_in {
     const char *name;
     void (*function)(void);
+    const void *variable;
 };
 
-#define STAND_IN(name, function)       \
-    {                                  \
-        name, (void (*)(void))function \
-    }
+/* clang-format off */
+#define STAND_IN(name, function) {name, (void (*)(void))(function), NULL}
+/* clang-format on */
 
 /* The library calls that a compiler emits in place of an access, and so must be hooks too. */
 extern const struct stand_in atomic_libcalls[];

@@ -107,7 +107,7 @@ static bool generic_cas(size_t size, void *address, void *expected, const void *
 
 /* Only their addresses are taken here. */
 #define DECLARE(name, hook) void address_of_##hook(void) __asm__(HOOK_PREFIX "__tsan_" #hook);
-#define LIST(name, hook) {name, address_of_##hook},
+#define LIST(name, hook) STAND_IN(name, address_of_##hook),
 
 ALL_SIZED_LIBCALLS(DECLARE)
 

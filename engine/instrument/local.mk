@@ -14,3 +14,6 @@ libcore_a_SOURCES += \
 reusectl_LDFLAGS += '-Wl,--export-dynamic-symbol=__tsan_*' '-Wl,--export-dynamic-symbol=*Annotate*'
 # Nothing in reusectl calls the annotations, so the linker would leave them in the archive.
 reusectl_LDFLAGS += -Wl,--undefined=AnnotateNoOp
+
+include engine/instrument/libc/local.mk
+include engine/instrument/program/local.mk

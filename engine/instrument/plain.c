@@ -6,15 +6,21 @@
 #include <errno.h>
 #include <string.h>
 
+enum { LONGEST_STREAK = 64 };
+
 static _Thread_local struct {
     uintptr_t lowest;
     size_t size;
+    /* The volatile accesses to it since the last step, and the countdown at that step. */
+    uint32_t streak;
+    int64_t streak_countdown;
 } own_stack;
 
 void instrument_set_stack(const void *lowest, size_t size)
 {
     own_stack.lowest = (uintptr_t)lowest;
     own_stack.size = size;
+    own_stack.streak = 0;
 }
 
 static struct access describe(enum access_kind kind, const volatile void *address, size_t size,
@@ -54,12 +60,26 @@ report_on_stack(enum access_kind kind, const volatile void *address, size_t size
     check_for_races(&access);
 }
 
+/*
+ * A volatile variable on the thread's own stack is nearly always a private copy. But it may be a
+ * flag that another thread will set, so a thread that does nothing else must take a step at times.
+ */
+REUSECTL_INLINE bool is_spinning_on_stack(void)
+{
+    if (own_stack.streak_countdown != reusectl_probes.countdown) {
+        own_stack.streak_countdown = reusectl_probes.countdown;
+        own_stack.streak = 0;
+    }
+    return ++own_stack.streak % LONGEST_STREAK == 0;
+}
+
 REUSECTL_INLINE void report(enum access_kind kind, const volatile void *address, size_t size,
                             const void *code)
 {
     const bool is_plain = kind == ACCESS_READ || kind == ACCESS_WRITE;
 
-    if (is_plain && (uintptr_t)address - own_stack.lowest < own_stack.size) {
+    if ((uintptr_t)address - own_stack.lowest < own_stack.size &&
+        (is_plain || !is_spinning_on_stack())) {
         if (REUSECTL_UNLIKELY(weak_memory))
             report_on_stack(kind, address, size, code);
     } else if (!step_is_quiet(address)) {

@@ -5,19 +5,35 @@
 #include "engine/sim/scheduler.h"
 #include "engine/sim/weak_memory.h"
 
+#include <errno.h>
+
+/* The listener may look up a source line, and the workload must not notice. */
+static void tell(void (*listen)(const struct access *access), const struct access *access)
+{
+    if (!scheduler.tracing) {
+        listen(access);
+        return;
+    }
+
+    const int saved_errno = errno;
+
+    listen(access);
+    errno = saved_errno;
+}
+
 void step_begin(const struct access *access)
 {
     if (access_listener)
-        access_listener->before(access);
+        tell(access_listener->before, access);
     /* Only now, since another thread may just have freed it. */
-    if (arena_is_freed(access->address))
+    if (arena_is_freed(access->address) && access->kind != ACCESS_LIBRARY_CALL)
         heap_report_use_after_free(access);
 }
 
 void step_end(const struct access *access)
 {
     if (access_listener)
-        access_listener->after(access);
+        tell(access_listener->after, access);
     if (near_misses)
         near_miss_access(access);
 }
@@ -39,14 +55,27 @@ void order_acquire(const volatile void *object)
         weak_memory->acquire(object);
 }
 
+static void take_call_step(const struct access *access)
+{
+    if (step_is_quiet(NULL))
+        return;
+    step_begin(access);
+    step_end(access);
+}
+
+void step_library_call_unchecked(const char *function, const volatile void *object,
+                                 const void *code)
+{
+    take_call_step(&(struct access){ACCESS_LIBRARY_CALL, (volatile void *)object, .code = code,
+                                    .function = function});
+}
+
 void step_library_call(const char *function, const volatile void *object, const void *code)
 {
-    if (step_is_quiet(object))
-        return;
-
     const struct access access = {ACCESS_LIBRARY_CALL, (volatile void *)object, .code = code,
                                   .function = function};
 
-    step_begin(&access);
-    step_end(&access);
+    take_call_step(&access);
+    if (arena_is_freed(object))
+        heap_report_use_after_free(&access);
 }

@@ -104,7 +104,7 @@ static uintptr_t find_stand_in(const struct module *module, const char *name, co
 
     if (!stand_in || find_own_definition(module, name, index->list))
         return 0;
-    return (uintptr_t)stand_in->function;
+    return stand_in->function ? (uintptr_t)stand_in->function : (uintptr_t)stand_in->variable;
 }
 
 void bind_stand_ins(const struct module_list *list, const struct module *module,

@@ -11,15 +11,20 @@ static bool starts_with(const char *text, const char *prefix)
     return text && strncmp(text, prefix, strlen(prefix)) == 0;
 }
 
-static void read_imports(struct elf_file *file, Elf *elf, const GElf_Shdr *header, Elf_Data *data)
+static void read_symbols(struct elf_file *file, Elf *elf, const GElf_Shdr *header, Elf_Data *data)
 {
     GElf_Sym symbol;
 
     for (int index = 0; gelf_getsym(data, index, &symbol); index++) {
         const char *const name = elf_strptr(elf, header->sh_link, symbol.st_name);
 
-        if (symbol.st_shndx != SHN_UNDEF || GELF_ST_BIND(symbol.st_info) == STB_WEAK)
+        if (!name || GELF_ST_BIND(symbol.st_info) != STB_GLOBAL)
             continue;
+        if (symbol.st_shndx != SHN_UNDEF) {
+            file->defines_main |= strcmp(name, "main") == 0;
+            file->defines_workload |= starts_with(name, "reusectl_");
+            continue;
+        }
         file->instrumented |= starts_with(name, "__tsan_");
         file->calls_libatomic |= starts_with(name, "__atomic_");
         file->imports_atomics |= starts_with(name, "__tsan_atomic") ||
@@ -57,7 +62,7 @@ static void read_section(struct elf_file *file, Elf *elf, Elf_Scn *section, size
     if (!name || !data || !data->d_buf)
         return;
     if (header.sh_type == SHT_DYNSYM)
-        read_imports(file, elf, &header, data);
+        read_symbols(file, elf, &header, data);
     else if (header.sh_type == SHT_DYNAMIC)
         read_needs(file, elf, &header, data);
     else if (strcmp(name, ".reusectl.plain") == 0)

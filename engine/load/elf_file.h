@@ -16,6 +16,8 @@ struct elf_file {
     bool calls_libatomic;
     bool links_sanitizer; /* it needs the thread sanitizer's own runtime */
     bool is_rust;
+    bool defines_main;
+    bool defines_workload; /* a reusectl_workload, or some function of an adapter */
     struct section plain_form;
     struct section build_notes;
 };

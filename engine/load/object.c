@@ -2,10 +2,11 @@
 
 #include "engine/check/adapter.h"
 #include "engine/child/verdict.h"
-#include "engine/instrument/hooks.h"
+#include "engine/instrument/libc/libc.h"
+#include "engine/instrument/program/program.h"
 #include "engine/load/bind.h"
-#include "engine/sim/scheduler.h"
 #include "engine/sim/weak_memory.h"
+#include "engine/system.h"
 #include "record/hash.h"
 
 #include <dlfcn.h>
@@ -23,7 +24,7 @@ static struct object object;
 static struct {
     const char *path;
     bool is_simulated;
-    bool has_hooks;
+    struct load_options options;
     struct module_list list; /* empty until the object's own definitions are bound */
     bool has_stand_ins;
 } loading;
@@ -50,17 +51,12 @@ static void give_precedence(void)
         bind_own_definitions(&loading.list);
 }
 
-static void on_switch(struct sim_thread *next)
-{
-    instrument_set_stack(next ? next->stack : NULL, next ? next->stack_size : 0);
-}
-
 static void install_stand_ins(void)
 {
     const struct module_list *const list = &loading.list;
 
     give_precedence();
-    if (!loading.has_hooks || loading.has_stand_ins)
+    if (!loading.path || loading.has_stand_ins)
         return;
     loading.has_stand_ins = true;
     for (const struct module *module = list->modules; module < list->modules + list->count;
@@ -75,9 +71,12 @@ static void install_stand_ins(void)
                        (const struct stand_in *const[]){
                            atomic_libcalls, hooks_copies ? NULL : memory_libcalls, NULL});
     }
-    if (loading.is_simulated) {
+    if (object.is_program)
+        program_open(list, loading.is_simulated);
+    if (loading.is_simulated && object.file.instrumented) {
         weak_memory_has_unseen_atomics |= object.file.is_rust;
-        scheduler_on_switch = on_switch;
+        libc_open(list, &(struct libc_options){loading.options.seed, object.is_program,
+                                               object.file.is_rust, loading.options.real_threads});
     }
 }
 
@@ -89,8 +88,12 @@ static void install_stand_ins(void)
 void before_constructors(void) __asm__("__gmon_start__") __attribute__((weak));
 __attribute__((no_sanitize("address", "thread", "undefined"))) void before_constructors(void)
 {
-    if (loading.path)
-        give_precedence();
+    if (!loading.path)
+        return;
+    give_precedence();
+    /* The plain form of a program never calls __tsan_init(). */
+    if (object.is_program && !loading.is_simulated)
+        install_stand_ins();
 }
 
 /* Instrumented code calls it first of all. The C++ library has then set itself up already. */
@@ -129,7 +132,6 @@ static void *open_object(const struct workload_info *info, enum object_use use)
         dlopen("libatomic.so.1", RTLD_NOW | RTLD_GLOBAL);
     loading.path = plain ? extract_plain_form() : info->path;
     loading.is_simulated = use == OBJECT_SIMULATED;
-    loading.has_hooks = object.file.instrumented && !plain;
 
     void *const handle = dlopen(loading.path, RTLD_NOW | RTLD_LOCAL);
 
@@ -161,14 +163,28 @@ static const struct reusectl_workload *accept_workload(const struct reusectl_wor
     return &workload;
 }
 
-const struct object *object_load(const struct workload_info *info, enum object_use use)
+const struct object *object_load(const struct workload_info *info, struct load_options options)
 {
     elf_file_read(&object.file, info->path);
+    object.is_program = object.file.defines_main && !object.file.defines_workload;
+    if (object.is_program && !object.file.instrumented)
+        verdict_give(OUTCOME_ERROR, "it has a main(), but no hooks; make it with reusectl build");
+    if (object.is_program && options.use == OBJECT_SURVEYED) {
+        /* Its constructors must not print, or start anything, for real. */
+        arena_open(memory_limit() / 8, false);
+        options.use = OBJECT_SIMULATED;
+    }
+    loading.options = options;
 
-    void *const handle = open_object(info, use);
+    void *const handle = open_object(info, options.use);
     const struct reusectl_workload *const declared = dlsym(handle, "reusectl_workload");
 
-    object.workload = declared ? accept_workload(declared) : adapter_find(handle, &object.shape);
+    if (declared)
+        object.workload = accept_workload(declared);
+    else if (object.is_program)
+        object.workload = program_workload(dlsym(handle, "main"));
+    else
+        object.workload = adapter_find(handle, &object.shape);
     if (!object.workload)
         verdict_give(OUTCOME_ERROR,
                      "it has no symbol reusectl_workload, no function of an adapter and no main(); "

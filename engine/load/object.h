@@ -18,6 +18,14 @@ enum object_use {
     OBJECT_REAL,      /* as it is, for real threads */
     OBJECT_PLAIN,     /* its form without hooks, if it holds one */
     OBJECT_SIMULATED, /* the arena must be open */
+    OBJECT_SURVEYED,  /* for an inspection, in which a program does not run */
+};
+
+struct load_options {
+    enum object_use use;
+    /* Of a simulated run. */
+    uint64_t seed;
+    bool real_threads;
 };
 
 struct object {
@@ -31,6 +39,6 @@ struct object {
 uint64_t object_stamp(const char *path);
 
 /* At most once in a child. Any trouble ends the child. */
-const struct object *object_load(const struct workload_info *info, enum object_use use);
+const struct object *object_load(const struct workload_info *info, struct load_options options);
 
 #endif

@@ -101,7 +101,8 @@ void survey_run(const void *argument)
 {
     static const struct access_listener listener = {note_access, ignore_access};
     const struct survey *const survey = argument;
-    const struct object *const object = object_load(survey->info, OBJECT_REAL);
+    const struct object *const object =
+        object_load(survey->info, (struct load_options){.use = OBJECT_SURVEYED});
     struct workload_info *const info = &shared_result->info;
 
     describe(info, object, survey->info->path);

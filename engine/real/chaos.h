@@ -8,8 +8,12 @@
 
 #include "engine/child/context.h"
 
+/* Before any worker starts. */
+void chaos_prepare(const struct trial_context *run);
 /* In each worker's thread. */
 void chaos_join(const struct trial_context *run, const struct reusectl_worker *worker);
+/* In each thread that a program starts. It does nothing under another schedule. */
+void chaos_join_program(uint32_t index);
 void chaos_listen(enum reusectl_event event, const struct reusectl_site *site,
                   const volatile void *where, uint64_t first, uint64_t second);
 
