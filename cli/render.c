@@ -6,7 +6,7 @@ const struct flag target_flag = {
     .name = "target",
     .type = FLAG_TIME,
     .min = NS_PER_MS,
-    .help = "find the least width with this expected time between errors",
+    .help = "advise a width with at least this expected time to failure",
 };
 
 const struct flag worst_stall_flag = {
@@ -14,7 +14,7 @@ const struct flag worst_stall_flag = {
     .type = FLAG_TIME,
     .min = 1,
     .max = 100 * NS_PER_YEAR,
-    .help = "find the least width that no owner can wrap during a stall this long",
+    .help = "the longest that a thread is ever held up; advise a width that outlasts it",
 };
 
 struct report report_from_flags(const struct arguments *arguments, const struct findings *findings,

@@ -2,6 +2,7 @@ libcore_a_SOURCES += \
 	report/analysis.c \
 	report/analysis.h \
 	report/naming.c \
+	report/reasons.c \
 	report/report.h \
 	report/run.h
 

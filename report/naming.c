@@ -14,6 +14,12 @@ struct phrase describe_briefly(const struct summary *summary)
                    plural(experiment->threads));
     else
         phrase_add(&phrase, "%s", experiment->path);
+    if (experiment->memory != MEMORY_SC)
+        phrase_add(&phrase, ", %s memory", memory_model_name(experiment->memory));
+    if (strcmp(experiment->ignored_races, "all") == 0)
+        phrase_add(&phrase, ", all races ignored");
+    else if (*experiment->ignored_races)
+        phrase_add(&phrase, ", races ignored at %s", experiment->ignored_races);
     return phrase;
 }
 
@@ -54,8 +60,10 @@ static bool is_namesake(const struct summary *summary, const struct summary *oth
     const struct experiment *const one = &summary->experiment;
     const struct experiment *const two = &other->experiment;
 
-    return summary != other && one->schedule == two->schedule && one->threads == two->threads &&
-           strcmp(one->workload, two->workload) == 0;
+    return summary != other && has_parameters(summary) && one->schedule == two->schedule &&
+           one->threads == two->threads && one->memory == two->memory &&
+           strcmp(one->workload, two->workload) == 0 &&
+           strcmp(one->ignored_races, two->ignored_races) == 0;
 }
 
 static bool sets_apart(const struct findings *findings, const struct summary *summary,
@@ -90,11 +98,16 @@ struct phrase describe_among(const struct findings *findings, const struct summa
     return phrase;
 }
 
+struct phrase describe_length(const struct summary *summary)
+{
+    return describe_trait(summary, LENGTH);
+}
+
 struct phrase describe_parameters(const struct summary *summary)
 {
     struct phrase phrase = {{0}};
 
-    phrase_add(&phrase, "Trials of %s", describe_trait(summary, LENGTH).text);
+    phrase_add(&phrase, "Trials of %s", describe_length(summary).text);
     for (enum trait trait = SIZE; trait < HOST && has_parameters(summary); trait++) {
         if (*describe_trait(summary, trait).text)
             phrase_add(&phrase, ", %s", describe_trait(summary, trait).text);
@@ -118,4 +131,22 @@ struct phrase describe_host(const struct summary *summary)
     phrase_add(&phrase, ": %s, %u core%s, %s, NUMA %s, %s, reusectl %s", host->cpu, host->cores,
                plural(host->cores), host->kernel, host->numa, host->allocator, host->program);
     return phrase;
+}
+
+struct human describe_width(uint32_t bits)
+{
+    struct human width = {"no known width"};
+
+    if (bits != NO_BITS)
+        snprintf(width.text, sizeof width.text, "%u bits", bits);
+    return width;
+}
+
+struct human describe_widths(uint32_t narrowest, uint32_t widest)
+{
+    struct human widths = describe_width(widest);
+
+    if (narrowest < widest)
+        snprintf(widths.text, sizeof widths.text, "%u to %u bits", narrowest, widest);
+    return widths;
 }

@@ -1,6 +1,15 @@
 /*
- * Findings in, a document out. Nothing here looks for write errors: the caller does, when it closes
- * the stream. LC_NUMERIC must be "C".
+ * A report turns findings into a document. It runs no trial and opens no database.
+ *
+ * analysis.h works out each experiment's figures once, through stats/, so that all formats agree.
+ * Each file of format/ writes one format. Text and HTML share the paragraphs and tables of
+ * sections/, and HTML and SVG share the figure of plots/. All of them write through write/, which
+ * escapes users' text. import/ reads other harnesses' counts. A new format is one file in format/,
+ * one function here, and one case in cli/render.c.
+ *
+ * A figure that is simulated, injected or extrapolated must say so, and one that the data do not
+ * support is left out with the reason. Nothing here looks for write errors: the caller does, when
+ * it closes the stream. LC_NUMERIC must be "C".
  */
 #ifndef REPORT_REPORT_H
 #define REPORT_REPORT_H
@@ -34,7 +43,7 @@ struct report {
     uint64_t at;           /* bit b: estimate b bits; 0 for 16, 24, 32 and 48 */
     const char *database;  /* for replay commands; NULL where it is the default one */
     bool filtered;         /* there may be other trials than these */
-    double target_seconds; /* a time to error to find the least width for */
+    double target_seconds; /* a time to failure to find the least width for */
     double worst_stall_seconds;
     const struct report_appendix *appendix;
 

@@ -9,7 +9,8 @@
 
 #include <stdio.h>
 
-/* A test suite for each experiment, with a case for each width. `command` names the whole. */
+/* A test suite for each planned experiment, with a case for each width. `command` names the whole.
+ */
 void report_junit(FILE *out, const struct run_log *log, const char *command, const char *database);
 
 /* What went wrong, as plain text for a mail. False, with nothing written, if nothing did. */

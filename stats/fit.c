@@ -24,9 +24,24 @@ struct interval wilson_interval(uint64_t failures, uint64_t trials)
     };
 }
 
-double failure_share(const struct tally *tally)
+static uint64_t decided_trials(const struct tally *tally)
+{
+    return tally_failures(tally) + tally_decided_passes(tally);
+}
+
+struct interval failure_interval(const struct tally *tally)
 {
     const uint64_t trials = tally_trials(tally);
+
+    if (decided_trials(tally) == 0)
+        return (struct interval){NAN, NAN};
+    return (struct interval){wilson_interval(tally_failures(tally), trials).low,
+                             wilson_interval(trials - tally_decided_passes(tally), trials).high};
+}
+
+double failure_share(const struct tally *tally)
+{
+    const uint64_t trials = decided_trials(tally);
 
     return trials > 0 ? (double)tally_failures(tally) / (double)trials : NAN;
 }
@@ -48,7 +63,7 @@ double softplus(double x)
 
 bool is_evidence(const struct tally *tally)
 {
-    return tally_trials(tally) > 0 && !tally_never_wrapped(tally);
+    return decided_trials(tally) > 0 && !tally_never_wrapped(tally);
 }
 
 struct observation {
@@ -155,7 +170,7 @@ static struct line maximise_likelihood(const struct sample *sample)
         const double slope_step = here.slope_score / here.slope_information;
         const double length = fabs(level_step) + fabs(slope_step);
         const double before = deviance(sample, line);
-        /* A long leap can land where every weight underflows. */
+        /* The step is limited, because a long one can land where every weight underflows. */
         double stride = fmin(1, 2 / length);
         struct line next = line;
 
@@ -164,7 +179,7 @@ static struct line maximise_likelihood(const struct sample *sample)
         for (int halving = 0; halving < MAX_HALVINGS; halving++) {
             next.level = line.level + stride * level_step;
             next.slope = line.slope + stride * slope_step;
-            /* Near the top, rounding hides the gain of a step that is right. */
+            /* Near the maximum, rounding hides the gain, so a short step is always taken. */
             if (length < 1e-4 || deviance(sample, next) <= before)
                 break;
             stride /= 2;
@@ -222,16 +237,17 @@ static struct interval fieller_interval(const struct sigmoid *fit)
 /* Gathers the evidence, and tells whether the likelihood has a maximum at all. */
 static enum shape survey(const struct tally widths[], struct sample *sample, struct sigmoid *fit)
 {
-    bool tried = false;
+    enum shape if_empty = SHAPE_NO_TRIALS;
     bool failed = false;
     bool passed = false;
     bool falls_somewhere = false;
 
-    for (uint32_t bits = 0; bits <= MAX_BITS; bits++) {
+    for (uint32_t bits = MIN_BITS; bits <= MAX_BITS; bits++) {
         const uint64_t failures = tally_failures(&widths[bits]);
-        const uint64_t passes = widths[bits].outcomes[OUTCOME_OK];
+        const uint64_t passes = tally_decided_passes(&widths[bits]);
 
-        tried = tried || tally_trials(&widths[bits]) > 0;
+        if (tally_trials(&widths[bits]) > 0 && if_empty != SHAPE_UNDECIDED)
+            if_empty = tally_never_wrapped(&widths[bits]) ? SHAPE_NEVER_WRAPPED : SHAPE_UNDECIDED;
         if (!is_evidence(&widths[bits]))
             continue;
         if (sample->count == 0)
@@ -247,7 +263,7 @@ static enum shape survey(const struct tally widths[], struct sample *sample, str
         sample->at[sample->count++] = (struct observation){bits, (double)failures, (double)passes};
     }
     if (sample->count == 0)
-        return tried ? SHAPE_NEVER_WRAPPED : SHAPE_NO_TRIALS;
+        return if_empty;
     if (!failed)
         return SHAPE_ALL_PASS;
     if (!passed)
@@ -259,10 +275,10 @@ static enum shape survey(const struct tally widths[], struct sample *sample, str
     return falls_somewhere ? SHAPE_FALLING : SHAPE_NOT_FALLING;
 }
 
-struct sigmoid sigmoid_fit(const struct tally widths[MAX_BITS + 1])
+struct sigmoid no_sigmoid(enum shape shape)
 {
-    struct sample sample = {0};
-    struct sigmoid fit = {
+    return (struct sigmoid){
+        .shape = shape,
         .slope = NAN,
         .slope_error = NAN,
         .midpoint = NAN,
@@ -271,6 +287,12 @@ struct sigmoid sigmoid_fit(const struct tally widths[MAX_BITS + 1])
         .deviance = NAN,
         .p_value = NAN,
     };
+}
+
+struct sigmoid sigmoid_fit(const struct tally widths[MAX_BITS + 1])
+{
+    struct sample sample = {0};
+    struct sigmoid fit = no_sigmoid(SHAPE_NO_TRIALS);
 
     fit.shape = survey(widths, &sample, &fit);
     if (fit.shape != SHAPE_FALLING)
@@ -311,26 +333,4 @@ double sigmoid_hazard(const struct sigmoid *fit, double bits, double errors)
 double paper_hazard(double bits)
 {
     return softplus(1.53969 * (8.199181 - bits));
-}
-
-struct cautious_bound cautious_bound(const struct tally widths[MAX_BITS + 1], uint32_t bits)
-{
-    struct cautious_bound least = {.hazard = NAN};
-
-    for (uint32_t from = bits; from >= MIN_BITS; from--) {
-        const struct tally *const tally = &widths[from];
-        const uint64_t failures = tally_failures(tally);
-
-        if (is_evidence(tally) && failures < tally_trials(tally)) {
-            const double high = wilson_interval(failures, tally_trials(tally)).high;
-            const double hazard = ldexp(hazard_of(high), (int)from - (int)bits);
-
-            if (isnan(least.hazard) || hazard < least.hazard)
-                least = (struct cautious_bound){hazard, from};
-        }
-        /* A curve can have a plateau, so nothing narrower than a failure is carried past it. */
-        if (failures > 0)
-            break;
-    }
-    return least;
 }

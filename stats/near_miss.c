@@ -10,9 +10,6 @@
 /* Enough to know the share to within about a third. */
 enum { CALIBRATION_FAILURES = 30 };
 
-/* A helper of a k-CAS hands its tag on in a DCSS, and whoever helps that may stall as well. */
-enum { CARRIERS = 2 };
-
 static uint64_t sum_from(const uint64_t counts[MAX_BITS], uint32_t first)
 {
     uint64_t sum = 0;
@@ -103,6 +100,20 @@ uint64_t census_greatest_distance(const struct census *census)
     return greatest;
 }
 
+bool census_saw_near_misses(const struct census *census)
+{
+    return census && census->trials > 0 && census_greatest_distance(census) > 0;
+}
+
+bool census_has_stored_site(const struct census *census)
+{
+    for (uint32_t index = 0; index < census->site_count; index++) {
+        if (!census->sites[index].harmless && !census->sites[index].carried)
+            return true;
+    }
+    return false;
+}
+
 bool census_is_beyond(const struct census *census, uint32_t bits)
 {
     return census_greatest_distance(census) >> bits == 0;
@@ -149,7 +160,7 @@ static double harm_score(const struct summary *summary, uint32_t narrowest, doub
         const double rate = census_false_matches(summary->census, bits);
 
         score += rate * ((double)tally_failures(tally) / expm1(share * rate) -
-                         (double)tally->outcomes[OUTCOME_OK]);
+                         (double)tally_decided_passes(tally));
     }
     return score;
 }
@@ -163,14 +174,14 @@ struct harm harm_estimate(const struct summary *summary)
     struct harm harm = {.share = NAN};
     uint64_t passes = 0;
 
-    if (!summary->census)
+    if (!census_saw_near_misses(summary->census))
         return harm;
     for (uint32_t bits = MAX_BITS; bits >= MIN_BITS && harm.failures < CALIBRATION_FAILURES;
          bits--) {
         if (!can_calibrate(summary, bits))
             continue;
         harm.failures += tally_failures(&summary->widths[bits]);
-        passes += summary->widths[bits].outcomes[OUTCOME_OK];
+        passes += tally_decided_passes(&summary->widths[bits]);
         harm.narrowest = bits;
         if (harm.widest == 0)
             harm.widest = bits;
@@ -190,27 +201,25 @@ struct harm harm_estimate(const struct summary *summary)
     return harm;
 }
 
-uint32_t least_width(const struct census *census, double (*rate)(const struct census *, uint32_t),
-                     double most)
+uint32_t census_refuted_at(const struct summary *summary)
 {
     for (uint32_t bits = MIN_BITS; bits <= MAX_BITS; bits++) {
-        if (rate(census, bits) <= most)
+        const double least = hazard_of(failure_interval(&summary->widths[bits]).low);
+
+        if (least > census_false_matches(summary->census, bits))
             return bits;
     }
     return 0;
 }
 
-double census_sequence_rate(const struct census *census)
+double census_top_rate(const struct census *census)
 {
-    if (census->elapsed_ns == 0)
-        return 0;
-    return (double)census->highest_sequence * (double)census->trials * 1e9 /
-           (double)census->elapsed_ns;
-}
+    if (census->top_rate == 0 || census->elapsed_ns == 0)
+        return (double)census->top_rate;
 
-uint32_t width_outlasting(const struct census *census, double seconds)
-{
-    const double distance = census_sequence_rate(census) * CARRIERS * seconds;
+    /* Threads that share one counter may drive it faster together than one does alone. */
+    const double in_trials = (double)census->highest_sequence * (double)census->trials * 1e9 /
+                             (double)census->elapsed_ns;
 
-    return distance < 1 << MIN_BITS ? MIN_BITS : (uint32_t)ilogb(distance) + 1;
+    return fmax((double)census->top_rate, in_trials);
 }

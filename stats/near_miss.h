@@ -22,6 +22,9 @@ struct site_ranking rank_sites(const struct census *census);
 
 /* These leave out the harmless sites. */
 uint64_t census_greatest_distance(const struct census *census);
+/* Without a stale check, a census is no evidence about any width. It may be NULL. */
+bool census_saw_near_misses(const struct census *census);
+bool census_has_stored_site(const struct census *census);
 /* No check was stale enough to pass at this width, so its rate is extrapolated. */
 bool census_is_beyond(const struct census *census, uint32_t bits);
 /* Per trial. Never zero. */
@@ -39,13 +42,10 @@ struct harm {
 
 struct harm harm_estimate(const struct summary *summary);
 
-/* The least width with at most this many false matches a trial; 0 if even MAX_BITS has more. */
-uint32_t least_width(const struct census *census, double (*rate)(const struct census *, uint32_t),
-                     double most);
+/* The narrowest width at which more trials failed than false matches can explain; else 0. */
+uint32_t census_refuted_at(const struct summary *summary);
 
-/* How fast the busiest sequence number grew, per second. */
-double census_sequence_rate(const struct census *census);
-/* The least width that no owner can wrap in two stalls of this length. It may be above MAX_BITS. */
-uint32_t width_outlasting(const struct census *census, double seconds);
+/* How fast the fastest sequence number can grow, per second. 0 if that was not measured. */
+double census_top_rate(const struct census *census);
 
 #endif

@@ -43,13 +43,12 @@ static const struct flag label_flag = {
     .help = "what to call the --counts; else the file's name",
 };
 
-/* A flag that would be ignored is refused, lest its user believe that it was obeyed. */
+/* A flag that would be ignored is refused, so that its user does not think it was obeyed. */
 static bool check_flags(const struct arguments *arguments, struct problem *problem)
 {
     static const struct flag *const for_database[] = {
-        &workload_flag, &schedule_flag,    &threads_flag,  &host_flag,
-        &since_flag,    &pool_hosts_flag,  &failures_flag, &each_trial_flag,
-        &target_flag,   &worst_stall_flag, NULL,
+        &workload_flag,   &schedule_flag, &threads_flag,    &host_flag,        &since_flag,
+        &pool_hosts_flag, &failures_flag, &each_trial_flag, &worst_stall_flag, NULL,
     };
     static const struct flag *const for_counts[] = {&duration_flag, &label_flag, NULL};
     const bool counts = flag_given(arguments, &counts_flag);
@@ -63,14 +62,31 @@ static bool check_flags(const struct arguments *arguments, struct problem *probl
     return true;
 }
 
-static void set_label(struct experiment *experiment, const struct arguments *arguments,
-                      const char *name)
+static const char *label_for(const struct arguments *arguments, const char *name)
 {
     const char *const slash = strrchr(name, '/');
-    const char *const base = slash ? slash + 1 : name;
 
-    snprintf(experiment->path, sizeof experiment->path, "%s",
-             flag_given(arguments, &label_flag) ? flag_text(arguments, &label_flag) : base);
+    if (flag_given(arguments, &label_flag))
+        return flag_text(arguments, &label_flag);
+    return slash ? slash + 1 : name;
+}
+
+/* Applies --duration and --bits to an experiment of a counts file. */
+static void apply_flags(struct summary *summary, const struct arguments *arguments)
+{
+    struct experiment *const experiment = &summary->experiment;
+    const uint64_t wanted = flag_mask(arguments, &bits_flag);
+
+    if (flag_given(arguments, &duration_flag) ||
+        (experiment->duration_ns == 0 && experiment->operations == 0)) {
+        experiment->schedule = SCHEDULE_CHAOS;
+        experiment->operations = 0;
+        experiment->duration_ns = flag_ns(arguments, &duration_flag);
+    }
+    for (uint32_t bits = NO_BITS; bits <= MAX_BITS && wanted; bits++) {
+        if (!(wanted >> bits & 1))
+            summary->widths[bits] = (struct tally){0};
+    }
 }
 
 static bool find_counts(const struct arguments *arguments, struct findings *findings,
@@ -79,27 +95,17 @@ static bool find_counts(const struct arguments *arguments, struct findings *find
     const char *const path = flag_text(arguments, &counts_flag);
     const bool piped = strcmp(path, "-") == 0;
     const char *const name = piped ? "standard input" : path;
-    const uint64_t wanted = flag_mask(arguments, &bits_flag);
-    const struct experiment experiment = {.duration_ns = flag_ns(arguments, &duration_flag)};
-    struct summary *const summary = findings_add(findings, &experiment, NULL);
-
-    if (!summary)
-        return problem_set(problem, EX_OSERR, "out of memory");
-    set_label(&summary->experiment, arguments, name);
-
     FILE *const in = piped ? stdin : fopen(path, "rbe");
 
     if (!in)
         return problem_set(problem, EX_NOINPUT, "cannot open %.900s: %s", path, strerror(errno));
 
-    const bool read = counts_read(in, name, summary->widths, problem);
+    const bool read = counts_read(in, name, label_for(arguments, name), findings, problem);
 
     if (!piped)
         fclose(in);
-    for (uint32_t bits = MIN_BITS; bits <= MAX_BITS && wanted; bits++) {
-        if (!(wanted >> bits & 1))
-            summary->widths[bits] = (struct tally){0};
-    }
+    for (size_t index = 0; index < findings->summary_count; index++)
+        apply_flags(&findings->summaries[index], arguments);
     return read;
 }
 
@@ -244,11 +250,12 @@ static int report(const struct arguments *arguments)
 
 const struct command report_command = {
     .name = "report",
-    .summary = "Fit curves to stored trials, and estimate the time to an error",
+    .summary = "Fit curves to stored trials, and estimate the time to failure",
     .description =
         "For each experiment, shows the share of trials that failed at each width, fits a sigmoid "
-        "to it, and gives the expected time until an error at wider widths: by the sigmoid, and by "
-        "a cautious bound that assumes only that each further bit halves the hazard.\n\n"
+        "to it, and gives the expected time to failure at wider widths: by the sigmoid, and by "
+        "a cautious bound that assumes only that each further bit doubles that time. Where the "
+        "trials do not support the bound, it is withheld with the reason.\n\n"
         "With --counts it fits results from any other harness: a table of at most 16 MiB, with "
         "columns named bits, trials and failures. It exits 0 whatever the counts.",
     .flags =
@@ -266,7 +273,9 @@ const struct command report_command = {
             {.flag = &failures_flag},
             {.flag = &each_trial_flag},
             {.flag = &counts_flag},
-            {.flag = &duration_flag, .fallback = "100ms", .help = "length of a trial in --counts"},
+            {.flag = &duration_flag,
+             .fallback = "100ms",
+             .help = "length of a trial in --counts, unless the table states it"},
             {.flag = &label_flag},
             {.flag = &db_flag},
             {.flag = &format_flag},

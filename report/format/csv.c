@@ -1,4 +1,7 @@
-/* Tables for spreadsheets and pandas. A value that does not exist is an empty field. */
+/*
+ * Tables for spreadsheets and pandas. A value that does not exist is an empty field. Scripts may
+ * count columns, so a new one goes at the end of the row.
+ */
 #include "report/analysis.h"
 #include "report/write/escape.h"
 
@@ -8,6 +11,8 @@
 #define EXPERIMENT_COLUMNS                                                                 \
     "workload,schedule,threads,trial_seconds,trial_operations,size,k,updates,descriptors," \
     "nodes,build,method,host,cpu,cores"
+
+#define MODEL_COLUMNS "memory,ignored_races,fixed_width"
 
 /* Each of these starts a further field. */
 static void put_text(FILE *out, const char *text)
@@ -60,11 +65,20 @@ static void put_experiment(FILE *out, const struct experiment *experiment, const
     put_nonzero(out, host->cores);
 }
 
+static void put_model(FILE *out, const struct experiment *experiment, bool known)
+{
+    const bool modelled = known && experiment->schedule == SCHEDULE_SIM;
+
+    put_text(out, modelled ? memory_model_name(experiment->memory) : "");
+    put_text(out, experiment->ignored_races);
+    put_count(out, experiment->fixed_width);
+}
+
 static void put_width(FILE *out, const struct analysis *analysis, uint32_t bits)
 {
     const struct summary *const summary = analysis->summary;
     const struct tally *const tally = &summary->widths[bits];
-    const struct interval interval = wilson_interval(tally_failures(tally), tally_trials(tally));
+    const struct interval interval = failure_interval(tally);
     const bool known = has_parameters(summary);
 
     put_experiment(out, &summary->experiment, &summary->host, known);
@@ -74,31 +88,34 @@ static void put_width(FILE *out, const struct analysis *analysis, uint32_t bits)
     put_count(out, tally->outcomes[OUTCOME_ERROR]);
     put_real(out, interval.low);
     put_real(out, interval.high);
-    for (enum outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++) {
-        if (outcome != OUTCOME_ERROR)
-            put_if(out, known || outcome == OUTCOME_OK, tally->outcomes[outcome]);
-    }
+    for (enum outcome outcome = OUTCOME_OK; outcome <= OUTCOME_FAULT; outcome++)
+        put_if(out, known || outcome == OUTCOME_OK, tally->outcomes[outcome]);
     put_if(out, known, tally->operations);
     put_if(out, tally->tagged_trials > 0, tally->wraps);
-    put_real(out, probability_of(sigmoid_hazard(&analysis->fit, bits, 0)));
-    put_real(out, analysis->census ? census_false_matches(analysis->census, bits) : NAN);
+    put_real(out, bits != NO_BITS ? probability_of(sigmoid_hazard(&analysis->fit, bits, 0)) : NAN);
+    put_real(out, census_hazard(analysis, bits));
     put_real(out, predicted_hazard(analysis, bits));
+    put_count(out, tally->undecided);
+    put_if(out, known, tally->outcomes[OUTCOME_RACE]);
+    put_if(out, known, tally->races_ignored);
+    put_model(out, &summary->experiment, known);
     fputc('\n', out);
 }
 
 void report_csv(FILE *out, const struct report *report)
 {
     fputs(EXPERIMENT_COLUMNS ",bits,trials,failures,errors,low,high", out);
-    for (enum outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++) {
-        if (outcome != OUTCOME_ERROR)
-            put_text(out, outcome_name(outcome));
-    }
-    fputs(",operations,wraps,sigmoid,aliases_per_trial,predicted_hazard\n", out);
+    for (enum outcome outcome = OUTCOME_OK; outcome <= OUTCOME_FAULT; outcome++)
+        put_text(out, outcome_name(outcome));
+    fputs(",operations,wraps,sigmoid,aliases_per_trial,predicted_hazard,undecided,race,races_"
+          "ignored," MODEL_COLUMNS "\n",
+          out);
     for (size_t index = 0; index < report->findings->summary_count; index++) {
         const struct analysis analysis = analyse(&report->findings->summaries[index]);
 
         for (uint32_t bits = 0; bits <= MAX_BITS; bits++) {
-            if (was_tried(&analysis.summary->widths[bits]) || (analysis.census && bits >= MIN_BITS))
+            if (was_tried(&analysis.summary->widths[bits]) ||
+                (analysis.census_predicts && bits >= MIN_BITS))
                 put_width(out, &analysis, bits);
         }
     }
@@ -106,8 +123,9 @@ void report_csv(FILE *out, const struct report *report)
 
 void report_trials_header(FILE *out)
 {
-    fputs(EXPERIMENT_COLUMNS ",id,started,bits,seed,trial_size,outcome,detail,operations,wraps,"
-                             "highest_sequence,elapsed_seconds\n",
+    fputs(EXPERIMENT_COLUMNS
+          ",id,started,bits,seed,trial_size,outcome,detail,operations,wraps,"
+          "highest_sequence,elapsed_seconds,undecided,races_ignored," MODEL_COLUMNS "\n",
           out);
 }
 
@@ -126,5 +144,8 @@ void report_trial_row(FILE *out, const struct experiment *experiment, const stru
     put_if(out, trial->wraps >= 0, (uint64_t)trial->wraps);
     put_if(out, trial->wraps >= 0, trial->highest_sequence);
     put_real(out, (double)trial->elapsed_ns / 1e9);
+    put_count(out, trial->undecided);
+    put_count(out, trial->races_ignored);
+    put_model(out, experiment, true);
     fputc('\n', out);
 }

@@ -1,5 +1,7 @@
 #include "report/import/delimited.h"
 
+#include "record/encoding.h"
+
 #include <string.h>
 
 static bool is_blank(char character)
@@ -32,6 +34,8 @@ static bool skip_quoted(struct cursor *cursor)
 {
     for (cursor->at++; *cursor->at; cursor->at++) {
         cursor->line += *cursor->at == '\n';
+        if (cursor->last_line > 0 && cursor->line > cursor->last_line)
+            return false;
         if (*cursor->at == '"' && *++cursor->at != '"')
             return true;
     }
@@ -68,6 +72,35 @@ enum field_end delimited_field(struct cursor *cursor, struct field *field)
     }
     cursor->at += cursor->separator != ' ';
     return ENDS_FIELD;
+}
+
+void delimited_skip_line(struct cursor *cursor)
+{
+    cursor->at += strcspn(cursor->at, "\n");
+    cursor->at += *cursor->at == '\n';
+    cursor->line++;
+}
+
+static uint32_t lower_case(uint32_t code)
+{
+    /* Changing case in Turkish gives a dotted I or a dotless i, in Unicode or in Windows-1254. */
+    if (code == 0x130 || code == 0x131 || code == 0xdd || code == 0xfd)
+        return 'i';
+    return code >= 'A' && code <= 'Z' ? code - 'A' + 'a' : code;
+}
+
+bool field_spells(struct field field, const char *word)
+{
+    size_t used = 0;
+
+    for (; *word && used < field.length; word++) {
+        uint32_t code;
+
+        used += utf8_decode(field.text + used, field.length - used, &code);
+        if (lower_case(code) != (unsigned char)*word)
+            return false;
+    }
+    return *word == '\0' && used == field.length;
 }
 
 static const char digit_set[] = "0123456789";

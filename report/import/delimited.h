@@ -9,7 +9,8 @@
 struct cursor {
     const char *at;
     uint32_t line;
-    char separator; /* a space stands for any run of blanks */
+    uint32_t last_line; /* a quote that is still open after this line is never closed; 0 for none */
+    char separator;     /* a space stands for any run of blanks */
 };
 
 /* Without its quotes and the blanks around it. */
@@ -21,6 +22,10 @@ struct field {
 enum field_end { ENDS_FIELD, ENDS_ROW, ENDS_IN_OPEN_QUOTE };
 
 enum field_end delimited_field(struct cursor *cursor, struct field *field);
+void delimited_skip_line(struct cursor *cursor);
+
+/* Compares with a word in lower-case ASCII. Letter case and the locale make no difference. */
+bool field_spells(struct field field, const char *word);
 
 /* Doubles hold such counts exactly, and no sum over the widths overflows. */
 #define MAX_COUNT UINT64_C(1000000000000000)

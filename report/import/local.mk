@@ -2,4 +2,10 @@ libcore_a_SOURCES += \
 	report/import/counts.c \
 	report/import/counts.h \
 	report/import/delimited.c \
-	report/import/delimited.h
+	report/import/delimited.h \
+	report/import/experiments.c \
+	report/import/experiments.h \
+	report/import/header.c \
+	report/import/header.h \
+	report/import/totals.c \
+	report/import/totals.h

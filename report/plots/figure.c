@@ -4,6 +4,7 @@
 #include "report/sections/sections.h"
 
 #include <math.h>
+#include <string.h>
 
 /* In pixels. */
 enum {
@@ -75,8 +76,9 @@ static void draw_legend(FILE *out, double top, const struct group *group)
             add_key(&legend, SERIES_NEUTRAL, models[model].stroke, MARKER_NONE,
                     models[model].meaning);
     }
-    add_key(&legend, SERIES_NEUTRAL, STROKE_FAINT, MARKER_NONE,
-            "Arbel-Raviv and Brown: BST, 64 threads, 100 ms");
+    if (group->has_tree)
+        add_key(&legend, SERIES_NEUTRAL, STROKE_FAINT, MARKER_NONE,
+                "Arbel-Raviv and Brown: BST, 64 threads, 100 ms");
     legend.at.y += 6;
     svg_paragraph(out, legend.at, CELL_WIDTH - 56,
                   provoked ? PLOTS_NOTE SCHEDULE_NOTE : PLOTS_NOTE);
@@ -101,17 +103,19 @@ static double put_times(FILE *out, double top, const struct analysis *analysis,
     const bool fitted = analysis->fit.shape == SHAPE_FALLING;
     const char *const titles[] = {
         "Bits",
-        "Cautious time to error",
+        "Cautious time to failure",
         fitted ? "By the sigmoid" : "",
         fitted ? "The sigmoid's 95% interval" : "",
-        analysis->census ? "Census bound" : "",
+        analysis->census_predicts ? "Census bound" : "",
     };
 
-    if (!fitted && !analysis->census && isnan(estimate_at(analysis, MAX_BITS).cautious))
+    if (analysis->fixed_width)
+        return top;
+    if (!fitted && !analysis->census_predicts && isnan(estimate_at(analysis, MAX_BITS).cautious))
         return top;
     top = put_time_row(out, top + 3, titles, TEXT_COLUMN);
     for (uint32_t bits = MIN_BITS; bits <= MAX_BITS; bits++) {
-        if (!is_estimated(report, bits))
+        if (!is_asked_about(report, bits))
             continue;
 
         const struct estimate estimate = estimate_at(analysis, bits);
@@ -122,11 +126,12 @@ static double put_times(FILE *out, double top, const struct analysis *analysis,
         struct phrase width = {{0}};
 
         phrase_add(&width, "%u%s", bits, estimate.extrapolated ? "*" : "");
-        top = put_time_row(
-            out, top,
-            (const char *const[]){width.text, cautious.text, fitted ? sigmoid.text : "",
-                                  fitted ? interval.text : "", analysis->census ? bound.text : ""},
-            TEXT_SMALL);
+        top = put_time_row(out, top,
+                           (const char *const[]){width.text, cautious.text,
+                                                 fitted ? sigmoid.text : "",
+                                                 fitted ? interval.text : "",
+                                                 analysis->census_predicts ? bound.text : ""},
+                           TEXT_SMALL);
     }
     return top;
 }
@@ -136,6 +141,7 @@ static double put_caption(FILE *out, double top, const struct group *group, int 
 {
     const struct analysis *const analysis = &group->members[series];
     const struct sigmoid *const fit = &analysis->fit;
+    const struct cautious_bound bound = cautious_bound_of(analysis, MAX_BITS);
     struct phrase setting = describe_parameters(analysis->summary);
     struct phrase result = {{0}};
 
@@ -146,16 +152,27 @@ static double put_caption(FILE *out, double top, const struct group *group, int 
     phrase_add(&result, "%s of %s trials failed. ",
                human_count(tally_failures(&analysis->total)).text,
                human_count(tally_trials(&analysis->total)).text);
+    if (analysis->total.undecided > 0)
+        phrase_add(&result, "Undecided: %s. ", human_count(analysis->total.undecided).text);
     if (fit->shape == SHAPE_FALLING)
         phrase_add(&result, "Sigmoid: midpoint %.2f bits, slope %.2f per bit%s.", fit->midpoint,
                    fit->slope, sigmoid_fits_badly(fit) ? "; it fits badly" : "");
     else
         phrase_add(&result, "No sigmoid: %s", explain_shape(fit).text);
-    if (!isnan(estimate_at(analysis, MAX_BITS).cautious))
+    if (bound.status == BOUND_GIVEN)
         phrase_add(&result, " Rely on the cautious time; * marks an extrapolation.");
+    else if (bound.status != BOUND_OTHER_WIDTH && bound.status != BOUND_UNTESTED)
+        phrase_add(&result, " No cautious time: %s.", explain_bound(analysis, bound).text);
     top = svg_paragraph(out, (struct point){INDENT, top + KEY_LINE}, TEXT_WIDTH, setting.text);
     top = svg_paragraph(out, (struct point){INDENT, top}, TEXT_WIDTH, result.text);
     return put_times(out, top, analysis, report) + 10;
+}
+
+/* A user's object may be called "bst" too, but it has a path. */
+static bool is_the_papers_tree(const struct summary *summary)
+{
+    return strcmp(summary->experiment.workload, "bst") == 0 && !*summary->experiment.path &&
+           !is_control(summary);
 }
 
 static struct group gather(const struct findings *findings, size_t first)
@@ -167,6 +184,7 @@ static struct group gather(const struct findings *findings, size_t first)
         const struct analysis analysis = analyse(&findings->summaries[index]);
 
         group.members[group.count++] = analysis;
+        group.has_tree = group.has_tree || is_the_papers_tree(analysis.summary);
         for (uint32_t bits = MIN_BITS; bits <= MAX_BITS; bits++) {
             const struct tally *const tally = &analysis.summary->widths[bits];
             /* A long run of widths that never wrapped would only squeeze the curve. */
@@ -174,7 +192,7 @@ static struct group gather(const struct findings *findings, size_t first)
                                (tally_trials(tally) > 0 &&
                                 (analysis.fit.widest == 0 || bits <= analysis.fit.widest + 3));
 
-            if (shown || (analysis.census && !census_is_beyond(analysis.census, bits))) {
+            if (shown || (analysis.census_predicts && !census_is_beyond(analysis.census, bits))) {
                 group.narrowest = bits < group.narrowest ? bits : group.narrowest;
                 group.widest = bits > group.widest ? bits : group.widest;
             }

@@ -60,15 +60,12 @@ static void draw_sigmoid(const struct panel *panel, const struct analysis *analy
     chart_line(&panel->chart, series, STROKE_SOLID, curves[1], SAMPLES);
 }
 
-/* Only past the widest failure: up to there the points speak for themselves. */
+/* It is drawn from the widest failure on. Narrower widths have measured points. */
 static double cautious_hazard(const struct analysis *analysis, uint32_t bits)
 {
-    return bits >= analysis->fit.widest_failure ? cautious_bound_of(analysis, bits).hazard : NAN;
-}
-
-static double census_hazard(const struct analysis *analysis, uint32_t bits)
-{
-    return analysis->census ? census_false_matches(analysis->census, bits) : NAN;
+    return !analysis->fixed_width && bits >= analysis->fit.widest_failure
+               ? cautious_bound_of(analysis, bits).hazard
+               : NAN;
 }
 
 const struct model models[MODELS] = {
@@ -99,7 +96,7 @@ static void draw_width(const struct panel *panel, const struct analysis *analysi
 {
     const struct tally *const tally = &analysis->summary->widths[bits];
     const uint64_t failures = tally_failures(tally);
-    const struct interval interval = wilson_interval(failures, tally_trials(tally));
+    const struct interval interval = failure_interval(tally);
     const double length = analysis->trial_length;
     const double y = plotted(panel, length, hazard_of(failure_share(tally)));
     const double high = plotted(panel, length, hazard_of(interval.high));
@@ -122,7 +119,8 @@ static void draw_width(const struct panel *panel, const struct analysis *analysi
 static void draw_panel(const struct panel *panel, const struct group *group)
 {
     chart_begin(&panel->chart);
-    draw_paper(panel);
+    if (group->has_tree)
+        draw_paper(panel);
     for (int series = 0; series < group->count; series++) {
         draw_sigmoid(panel, &group->members[series], series);
         if (panel->quantity != PROBABILITY)
@@ -134,7 +132,7 @@ static void draw_panel(const struct panel *panel, const struct group *group)
         const double nudge = 0.4 * ((series + 0.5) / group->count - 0.5);
 
         for (uint32_t bits = MIN_BITS; bits <= MAX_BITS; bits++) {
-            if (tally_trials(&analysis->summary->widths[bits]) > 0)
+            if (!isnan(failure_share(&analysis->summary->widths[bits])))
                 draw_width(panel, analysis, series, bits, bits + nudge);
         }
     }
@@ -227,7 +225,7 @@ static void draw_time(FILE *out, double top, const struct group *group)
     struct panel panel = place_panel(out, top, 2, MIN_BITS, MAX_BITS);
 
     panel.quantity = unit_of_time(group);
-    panel.chart.title = "(c) Extrapolated time until an error";
+    panel.chart.title = "(c) Extrapolated time to failure";
     panel.chart.y = (struct axis){.logarithmic = true, .low = 1e-2, .high = 1e19};
     if (panel.quantity == SECONDS) {
         panel.chart.y.title = "Expected time";

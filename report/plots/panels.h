@@ -15,6 +15,7 @@ struct group {
     const struct findings *findings; /* that they are among */
     uint32_t narrowest;
     uint32_t widest;
+    bool has_tree; /* the paper's curve is of the tree, and is drawn beside no other workload */
 };
 
 /* A line that is drawn beside the sigmoid. Its hazard is NaN where it has nothing to say. */

@@ -2,6 +2,7 @@
 #include "report/sections/sections.h"
 
 #include <math.h>
+#include <string.h>
 
 static void count_cell(struct table *table, uint64_t count)
 {
@@ -18,86 +19,89 @@ static void wraps_cell(struct table *table, const struct tally *tally)
         table_cell(table, "");
 }
 
+static void width_row(struct table *table, const struct tally *tally, uint32_t bits)
+{
+    const struct interval interval = failure_interval(tally);
+
+    table_cell(table, bits != NO_BITS ? human_count(bits).text : "-");
+    table_cell(table, human_count(tally_trials(tally)).text);
+    table_cell(table, human_count(tally_failures(tally)).text);
+    count_cell(table, tally->undecided);
+    table_cell(table, human_percent(failure_share(tally)).text);
+    if (isnan(interval.high))
+        table_cell(table, "-");
+    else
+        table_cellf(table, "%s to %s", human_percent(interval.low).text,
+                    human_percent(interval.high).text);
+    wraps_cell(table, tally);
+    for (enum outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++) {
+        if (outcome_is_failure(outcome))
+            count_cell(table, tally->outcomes[outcome]);
+    }
+    count_cell(table, tally->outcomes[OUTCOME_ERROR]);
+}
+
+static void say_what_was_not_checked(struct page *page, const struct analysis *analysis)
+{
+    const struct tally *const total = &analysis->total;
+    const uint64_t spoiled = total->outcomes[OUTCOME_ERROR];
+
+    if (spoiled > 0)
+        page_say(page, TONE_WARNING,
+                 "The machine spoiled %s trial%s: counted neither as trials nor as failures.",
+                 human_count(spoiled).text, plural(spoiled));
+    if (total->undecided > 0)
+        page_say(page, TONE_WARNING,
+                 "%s trial%s undecided: nothing was seen to fail, but the history could not be "
+                 "judged. No figure here takes such a trial for a pass, and upper limits count it "
+                 "as a failure.",
+                 human_count(total->undecided).text, total->undecided == 1 ? " is" : "s are");
+    if (total->races_ignored > 0)
+        page_say(page, TONE_WARNING, "%s data race%s passed over, as --ignore-races asked.",
+                 human_count(total->races_ignored).text,
+                 total->races_ignored == 1 ? " was" : "s were");
+}
+
 void section_widths(struct page *page, const struct analysis *analysis)
 {
     struct table table = {
         .page = page,
-        .titles = {"bits", "trials", "failed", "share", "95% interval", "wraps/trial"},
+        .titles = {"bits", "trials", "failed", "undecided", "share", "95% interval", "wraps/trial"},
     };
-    size_t column = 6;
+    size_t column = 0;
 
-    for (enum outcome outcome = OUTCOME_OK + 1; outcome < OUTCOME_COUNT; outcome++)
-        table.titles[column++] = outcome_name(outcome);
-    for (uint32_t bits = 0; bits <= MAX_BITS; bits++) {
-        const struct tally *const tally = &analysis->summary->widths[bits];
-        const uint64_t trials = tally_trials(tally);
-        const struct interval interval = wilson_interval(tally_failures(tally), trials);
-
-        if (!was_tried(tally))
-            continue;
-        table_cell(&table, bits > 0 ? human_count(bits).text : "-");
-        table_cell(&table, human_count(trials).text);
-        table_cell(&table, human_count(tally_failures(tally)).text);
-        table_cell(&table, human_percent(failure_share(tally)).text);
-        if (trials > 0)
-            table_cellf(&table, "%s to %s", human_percent(interval.low).text,
-                        human_percent(interval.high).text);
-        else
-            table_cell(&table, "-");
-        wraps_cell(&table, tally);
-        for (enum outcome outcome = OUTCOME_OK + 1; outcome < OUTCOME_COUNT; outcome++)
-            count_cell(&table, tally->outcomes[outcome]);
+    while (table.titles[column])
+        column++;
+    for (enum outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++) {
+        if (outcome_is_failure(outcome))
+            table.titles[column++] = outcome_name(outcome);
+    }
+    table.titles[column] = "spoiled";
+    for (uint32_t bits = NO_BITS; bits <= MAX_BITS; bits++) {
+        if (was_tried(&analysis->summary->widths[bits]))
+            width_row(&table, &analysis->summary->widths[bits], bits);
     }
     table_end(&table);
-
-    const uint64_t errors = analysis->total.outcomes[OUTCOME_ERROR];
-
-    if (errors > 0)
-        page_say(page, TONE_WARNING,
-                 "The machine spoiled %s trial%s (\"error\"): counted neither as trials nor as "
-                 "failures.",
-                 human_count(errors).text, plural(errors));
+    if (was_tried(&analysis->summary->widths[NO_BITS]) && !is_control(analysis->summary))
+        page_say(page, TONE_NOTE, "- no counter of up to %d bits was found in this code", MAX_BITS);
+    say_what_was_not_checked(page, analysis);
 }
 
-struct phrase explain_shape(const struct sigmoid *fit)
+void say_definition(struct page *page, enum term term)
 {
-    struct phrase why = {{0}};
+    static const char *const definitions[] = {
+        [TERM_HAZARD] = "The hazard is how many failures a trial would have, on average, if it "
+                        "went on after each: -ln(1 - p), where p is the share of trials that fail. "
+                        "The time to failure is the length of a trial divided by the hazard.",
+        [TERM_SIGMOID] = "The sigmoid is an S-shaped curve fitted to the shares that failed. At "
+                         "its midpoint half of the trials fail.",
+        [TERM_DEVIANCE] = "The deviance measures how far the counts lie from the curve. In a good "
+                          "fit it is not much more than the number of widths.",
+    };
 
-    switch (fit->shape) {
-    case SHAPE_FALLING:
-        break;
-    case SHAPE_NO_TRIALS:
-        phrase_add(&why, "there are no trials.");
-        break;
-    case SHAPE_NEVER_WRAPPED:
-        phrase_add(&why, "counters never wrapped at any width tried.");
-        break;
-    case SHAPE_ALL_PASS:
-        phrase_add(&why, "no trial failed at a width that can be fitted. Try narrower widths.");
-        break;
-    case SHAPE_ALL_FAIL:
-        phrase_add(&why, "every trial failed at each width that can be fitted. Try wider widths.");
-        break;
-    case SHAPE_ONE_WIDTH:
-        phrase_add(&why, "only one width, %u bits, can be fitted, and a curve needs at least two.",
-                   fit->widest);
-        break;
-    case SHAPE_STEP:
-        if (fit->widest_failure == fit->narrowest_pass)
-            phrase_add(&why, "only %u bits has both failures and passes", fit->widest_failure);
-        else
-            phrase_add(&why, "every trial failed up to %u bits and none from %u",
-                       fit->widest_failure, fit->narrowest_pass);
-        phrase_add(
-            &why,
-            ". A clean step has no finite slope; more trials on either side of it may find one.");
-        break;
-    case SHAPE_NOT_FALLING:
-        phrase_add(&why, "failures do not get rarer as the width grows, which is not how "
-                         "wraparound behaves. Look for another cause, or run more trials.");
-        break;
-    }
-    return why;
+    if (!(page->defined >> term & 1))
+        page_say(page, TONE_NOTE, "%s", definitions[term]);
+    page->defined |= 1U << term;
 }
 
 void section_fit(struct page *page, const struct analysis *analysis)
@@ -107,6 +111,10 @@ void section_fit(struct page *page, const struct analysis *analysis)
 
     if (fit->shape != SHAPE_FALLING) {
         page_say(page, TONE_PLAIN, "No sigmoid: %s", explain_shape(fit).text);
+        if (fit->shape == SHAPE_ONE_WIDTH && has_parameters(analysis->summary))
+            page_say(page, TONE_NOTE,
+                     "For a curve, repeat the stress command with --for 1m in place of --bits and "
+                     "--trials. It then chooses the widths itself.");
         return;
     }
     if (!isnan(fit->midpoint_interval.low))
@@ -120,6 +128,8 @@ void section_fit(struct page *page, const struct analysis *analysis)
                  ? ", outside the widths tried"
                  : "",
              fit->slope, fit->slope_error, fit->deviance);
+    say_definition(page, TERM_SIGMOID);
+    say_definition(page, TERM_DEVIANCE);
     if (isnan(fit->midpoint_interval.low))
         page_say(page, TONE_WARNING,
                  "These trials are too few to show that the curve falls at all: the slope may be "
@@ -171,13 +181,38 @@ static void say_which_to_rely_on(struct page *page, const struct analysis *analy
                  ? " The sigmoid is a guess at the curve's shape, and its interval holds only if "
                    "the guess does."
                  : "");
+    say_definition(page, TERM_HAZARD);
     if (fit->slope < M_LN2)
         page_say(page, TONE_PLAIN,
-                 "The fitted curve falls by less than half with each bit, so far out it is the "
-                 "gloomier of the two. A census measures how the tail really falls.");
+                 "The fitted curve falls by less than half with each bit, so at wide widths it "
+                 "gives the shorter time of the two. A census measures how the tail really falls.");
 }
 
-bool section_estimates(struct page *page, const struct analysis *analysis,
+/* Gives each reason once, for the widths in a row that share it. */
+static void say_why_withheld(struct page *page, const struct analysis *analysis,
+                             const struct report *report, enum tone tone)
+{
+    struct phrase widths = {{0}};
+    struct phrase reason = {{0}};
+
+    for (uint32_t bits = MIN_BITS; bits <= MAX_BITS + 1; bits++) {
+        struct phrase next = {{0}};
+
+        if (bits <= MAX_BITS && !is_asked_about(report, bits))
+            continue;
+        if (bits <= MAX_BITS)
+            next = explain_bound(analysis, cautious_bound_of(analysis, bits));
+        if (strcmp(next.text, reason.text) != 0) {
+            if (*reason.text)
+                page_say(page, tone, "No cautious bound at %s bits: %s.", widths.text, reason.text);
+            widths = (struct phrase){{0}};
+            reason = next;
+        }
+        phrase_add(&widths, "%s%u", *widths.text ? ", " : "", bits);
+    }
+}
+
+void section_estimates(struct page *page, const struct analysis *analysis,
                        const struct report *report)
 {
     struct table table = {
@@ -185,34 +220,30 @@ bool section_estimates(struct page *page, const struct analysis *analysis,
         .titles = {"bits ", "cautious bound", "sigmoid", "<sigmoid's 95% interval"},
     };
     bool bounded = false;
-    bool unbounded = false;
     bool extrapolated = false;
 
     for (uint32_t bits = MIN_BITS; bits <= MAX_BITS; bits++) {
-        if (!is_estimated(report, bits))
+        if (!is_asked_about(report, bits))
             continue;
 
         const struct estimate estimate = estimate_at(analysis, bits);
 
         bounded = bounded || !isnan(estimate.cautious);
-        unbounded = unbounded || isnan(estimate.cautious);
         extrapolated = extrapolated || estimate.extrapolated;
         estimate_row(&table, analysis, bits);
     }
     if (!bounded && analysis->fit.shape != SHAPE_FALLING) {
-        page_say(page, TONE_PLAIN,
-                 "No time to error can be given. A bound needs a width, no wider than the one "
-                 "asked about and with no failure between them, at which counters wrapped and "
-                 "some trials passed.");
-        return false;
+        say_why_withheld(page, analysis, report, TONE_PLAIN);
+        return;
     }
-    page_say(page, TONE_SUBTITLE, "Expected time until an error");
+    page_say(page, TONE_SUBTITLE, "Expected time to failure");
     table_end(&table);
     if (extrapolated)
         page_say(page, TONE_NOTE, "* extrapolated: outside the widths that were seen to fail");
-    if (unbounded)
-        page_say(page, TONE_NOTE, "- no tested width supports a bound");
+    say_why_withheld(page, analysis, report, TONE_WARNING);
     if (bounded)
         say_which_to_rely_on(page, analysis);
-    return true;
+    else
+        page_say(page, TONE_WARNING,
+                 "Do not rely on the sigmoid in its place: it is a guess at the curve's shape.");
 }

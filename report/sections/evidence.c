@@ -35,25 +35,45 @@ static struct phrase span_name(const struct span *span)
     return name;
 }
 
+static void add_wraps(struct phrase *text, const struct analysis *analysis, uint32_t bits)
+{
+    const struct tally *const tally = &analysis->summary->widths[bits];
+
+    if (is_control(analysis->summary))
+        phrase_add(text, " This is a control: it has no sequence numbers to wrap.");
+    else if (bits == NO_BITS)
+        phrase_add(text, " That says nothing about wraparound.");
+    else if (too_short_to_wrap(tally, bits))
+        phrase_add(text,
+                   " That is no evidence about wraparound: a trial ran about %s operations, and a "
+                   "counter of %u bits takes %s steps to wrap. \"reusectl hunt\" goes that far.",
+                   human_number((double)tally->operations / (double)tally_trials(tally)).text, bits,
+                   human_number(ldexp(1, (int)bits)).text);
+    else if (tally->tagged_trials == 0)
+        phrase_add(
+            text, " Whether counters wrapped is not known%s.",
+            analysis->fixed_width
+                ? ", so this holds only for runs like these; \"reusectl hunt\" aims at a wrap"
+                : "");
+    else if (tally->wraps > 0)
+        phrase_add(text, " Counters wrapped %s time%s.", human_count(tally->wraps).text,
+                   plural(tally->wraps));
+}
+
 static void say_bound(struct page *page, const struct analysis *analysis, uint32_t bits)
 {
     const struct tally *const tally = &analysis->summary->widths[bits];
-    const bool control = is_control(analysis->summary);
-    const uint64_t trials = tally_trials(tally);
+    const uint64_t trials = tally_decided_passes(tally);
     struct phrase text = {{0}};
 
-    phrase_add(&text, "No failure in %s trial%s", human_count(trials).text, plural(trials));
-    if (!control)
+    phrase_add(&text, "No failure in %s %strial%s", human_count(trials).text,
+               tally->undecided > 0 ? "decided " : "", plural(trials));
+    if (!is_control(analysis->summary) && bits != NO_BITS)
         phrase_add(&text, " at %u bits", bits);
-    phrase_add(&text, ": with 95%% confidence, at most %s of such trials fail.",
-               human_percent(wilson_interval(0, trials).high).text);
-    if (control)
-        phrase_add(&text, " This is a control: it has no sequence numbers to wrap.");
-    else if (tally->tagged_trials == 0)
-        phrase_add(&text, " Whether counters wrapped is not known.");
-    else if (tally->wraps > 0)
-        phrase_add(&text, " Counters wrapped %s time%s.", human_count(tally->wraps).text,
-                   plural(tally->wraps));
+    phrase_add(&text, ": with 95%% confidence, at most %s of such trials fail%s.",
+               human_percent(failure_interval(tally).high).text,
+               tally->undecided > 0 ? ", even if every undecided one did" : "");
+    add_wraps(&text, analysis, bits);
     page_say(page, TONE_PLAIN, "%s", text.text);
 }
 
@@ -118,9 +138,9 @@ void section_evidence(struct page *page, const struct analysis *analysis)
 
         if (failed)
             clean = (struct span){0};
-        else if (tally_trials(tally) > 0)
+        else if (tally_decided_passes(tally) > 0)
             span_add(&clean, bits, tally);
-        if (tally_never_wrapped(tally))
+        if (bits != NO_BITS && tally_never_wrapped(tally))
             span_add(failed ? &failed_unwrapped : &unwrapped, bits, tally);
     }
     if (failed_unwrapped.count > 0)
@@ -132,10 +152,10 @@ void section_evidence(struct page *page, const struct analysis *analysis)
         say_bound(page, analysis, clean.narrowest);
     if (unwrapped.count > 0)
         say_no_evidence(page, analysis, &unwrapped);
-    if (clean.count > 0 && analysis->census)
+    if (clean.count > 0 && clean.narrowest != NO_BITS && analysis->census_predicts)
         say_how_close(page, analysis, clean.narrowest);
-    else if (clean.count > 0 && clean.narrowest > 0 && analysis->total.tagged_trials > 0 &&
-             tally_failures(&analysis->total) == 0)
+    else if (clean.count > 0 && clean.narrowest != NO_BITS && !analysis->census &&
+             analysis->total.tagged_trials > 0 && tally_failures(&analysis->total) == 0)
         page_say(page, TONE_PLAIN,
                  "To see how close it came, run \"reusectl census\" on the same experiment.");
 }

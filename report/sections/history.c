@@ -22,8 +22,8 @@ void section_days(struct page *page, const struct findings *findings)
 {
     struct table table = {
         .page = page,
-        .titles = {"<day", "hours soaked", "soaks", "trials", "failed", "errors", "stepped aside",
-                   "<"},
+        .titles = {"<day", "hours soaked", "soaks", "trials", "failed", "undecided", "spoiled",
+                   "stepped aside", "<"},
     };
     struct day total = {0};
     size_t idle = 0;
@@ -39,6 +39,7 @@ void section_days(struct page *page, const struct findings *findings)
         table_cell(&table, human_count(day->soaks).text);
         table_cell(&table, human_count(day->trials).text);
         table_cell(&table, human_count(day->failures).text);
+        table_cell(&table, day->undecided > 0 ? human_count(day->undecided).text : "");
         table_cell(&table, day->errors > 0 ? human_count(day->errors).text : "");
         table_cell(&table, day->stepped_aside > 0 ? human_count(day->stepped_aside).text : "");
         table_cell(&table, remark_on(day, is_whole_day(findings, index)));
@@ -82,10 +83,10 @@ void section_failures(struct page *page, const struct report *report)
         const struct trial *const trial = &failure->trial;
         const char *words[REPLAY_WORDS];
 
-        page_say(page, TONE_PLAIN, "%s on %s: %s, %s, %u thread%s, %u bits: %s",
+        page_say(page, TONE_PLAIN, "%s on %s: %s, %s, %u thread%s, %s: %s",
                  human_date(trial->started_ms).text, failure->host, failure->workload,
                  schedule_name(failure->schedule), failure->threads, plural(failure->threads),
-                 trial->bits, outcome_name(trial->outcome));
+                 describe_width(trial->bits).text, outcome_name(trial->outcome));
         if (*trial->detail)
             page_say(page, TONE_NOTE, "%s", trial->detail);
         replay_words(words, report, failure);

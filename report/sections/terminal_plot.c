@@ -51,11 +51,10 @@ static void draw(struct canvas *canvas, const struct analysis *analysis)
 
         if (!isnan(fitted))
             canvas->cells[row_of(fitted)][cell] = CURVE;
-        if (cell % canvas->step != 0 || tally_trials(tally) == 0)
+        if (cell % canvas->step != 0 || isnan(failure_share(tally)))
             continue;
 
-        const struct interval interval =
-            wilson_interval(tally_failures(tally), tally_trials(tally));
+        const struct interval interval = failure_interval(tally);
         const bool unwrapped = tally_never_wrapped(tally);
 
         for (long row = row_of(interval.low); row <= row_of(interval.high) && !unwrapped; row++)
@@ -133,7 +132,7 @@ void section_plot(struct page *page, const struct analysis *analysis)
 
     const uint32_t span = last_bits - canvas.first_bits;
 
-    if (span == 0 || span >= room || tally_failures(&analysis->total) == 0)
+    if (analysis->fixed_width || span == 0 || span >= room || tally_failures(&analysis->total) == 0)
         return;
     canvas.step = (room - 1) / span < WIDEST_STEP ? (room - 1) / span : WIDEST_STEP;
     canvas.width = span * canvas.step + 1;

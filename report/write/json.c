@@ -111,3 +111,21 @@ void json_null(struct json *json, const char *key)
 {
     json_string(json, key, NULL);
 }
+
+void json_text(struct json *json, const char *key, const char *text)
+{
+    json_string(json, key, *text ? text : NULL);
+}
+
+void json_uint_if(struct json *json, const char *key, bool exists, uint64_t value)
+{
+    if (exists)
+        json_uint(json, key, value);
+    else
+        json_null(json, key);
+}
+
+void json_nonzero(struct json *json, const char *key, uint64_t value)
+{
+    json_uint_if(json, key, value > 0, value);
+}

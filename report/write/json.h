@@ -32,4 +32,9 @@ void json_int(struct json *json, const char *key, int64_t value);
 void json_bool(struct json *json, const char *key, bool value);
 void json_null(struct json *json, const char *key);
 
+/* These give null for an empty string, for a value that does not exist, and for 0. */
+void json_text(struct json *json, const char *key, const char *text);
+void json_uint_if(struct json *json, const char *key, bool exists, uint64_t value);
+void json_nonzero(struct json *json, const char *key, uint64_t value);
+
 #endif

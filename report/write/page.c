@@ -14,6 +14,7 @@ static const struct {
 } tones[] = {
     [TONE_PLAIN] = {"<p>", "</p>", NULL},
     [TONE_WARNING] = {"<p class=\"warning\">", "</p>", "\033[33m"},
+    [TONE_ANSWER] = {"<p class=\"answer\">", "</p>", "\033[1m"},
     [TONE_NOTE] = {"<p class=\"note\">", "</p>", "\033[2m"},
     [TONE_TITLE] = {"<h2>", "</h2>", "\033[1m"},
     [TONE_SUBTITLE] = {"<h3>", "</h3>", "\033[1m"},
@@ -235,6 +236,7 @@ static const char page_style[] =
     "h1{font-size:1.7rem}h2{font-size:1.3rem;margin:2.5rem 0 .3rem;padding-top:1rem;"
     "border-top:1px solid var(--rule)}h3{font-size:1.05rem;margin:1.8rem 0 .5rem}\n"
     "p{max-width:48rem}.note{color:var(--faint);font-size:.875rem;margin:.3rem 0}\n"
+    ".answer{font-size:1.15rem;font-weight:600}\n"
     ".warning{border-left:3px solid var(--alarm);padding-left:.75rem}\n"
     ".scroll{overflow-x:auto;margin:1rem 0 .5rem}\n"
     "table{border-collapse:collapse;font-size:.9rem;font-variant-numeric:tabular-nums;"

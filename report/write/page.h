@@ -1,5 +1,4 @@
-/* Headings, paragraphs and tables, written once for both a terminal and HTML. All text is escaped.
- */
+/* Headings, paragraphs and tables, for both a terminal and HTML. All text is escaped. */
 #ifndef REPORT_WRITE_PAGE_H
 #define REPORT_WRITE_PAGE_H
 
@@ -13,13 +12,15 @@ struct page {
     bool colour;
     bool unicode;
     uint32_t columns; /* 0 for 80 */
-    bool wants_gap;   /* the page's own */
+    bool wants_gap;   /* something has been written, so a blank line comes before the next part */
+    uint32_t defined; /* a bit for each term that has been explained */
 };
 
 enum tone {
     TONE_PLAIN,
     TONE_WARNING,
-    TONE_NOTE, /* small print, set close under what it explains */
+    TONE_ANSWER, /* the one line that the reader came for */
+    TONE_NOTE,   /* small print, set close under what it explains */
     TONE_TITLE,
     TONE_SUBTITLE,
 };

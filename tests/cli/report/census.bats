@@ -56,6 +56,7 @@ metronome() {
                                | . > 1 / 3 and . < 3)' all.json
     done
     contains "$(prose report)" "The prediction takes"
+    lacks "$(prose report --bits 4)" "4 to 4 bits"
     lacks "$(prose report)" "The bound does not hold"
     contains "$(reusectl report --format svg)" "census prediction"
 }
@@ -73,15 +74,75 @@ metronome() {
         | [.census[] | select(.bound_seconds >= $target.seconds)][0].bits == $target.bits
           and $target.seconds == 315576000 and $target.predicted_bits == null' census.json
     run -0 prose report --target 10y
-    contains "$output" "10 years between errors: $(jq '.experiments[0].target.bits' census.json) bits"
+    contains "$output" "$(jq '.experiments[0].target.bits' census.json) last 10 years tags also get no older"
     contains "$output" "rests on the length of the run"
     contains "$output" "not production"
 }
 
 @test "--worst-stall says where its argument holds" {
     run -0 prose census "${SIMULATED[@]}" --trials 3 --worst-stall 30s
-    [[ $output =~ "To outlast a stall of 30 s".*"holds where".*"scx: snapshot".*"does not hold".*"scx: freeze" ]]
+    [[ $output =~ "No width can be advised".*"holds where".*"scx: snapshot".*"does not hold".*"scx: freeze" ]]
     lacks "$(prose census "${SIMULATED[@]}" --workload kcas --trials 3 --worst-stall 30s)" "does not hold"
+}
+
+@test "the first width in the text is the one that the manual's table gives" {
+    leads_with() {
+        local expected text
+        reusectl census "${SIMULATED[@]}" --trials 3 --workload "$1" "${@:4}" --output census.json
+        expected=$(jq -e --arg basis "$2" ".experiments[0]
+            | select(.advice.basis == \$basis and .advice.bits == ($3)) | .advice.bits" census.json)
+        text=$(prose report --workload "$1" "${@:4}")
+        [[ ${text%% bits*} == *"Take at least $expected" ]]
+    }
+    leads_with bst any_age .target.any_age_bits --target 1d --worst-stall 30s
+    leads_with kcas any_age .target.any_age_bits --target 1d
+    leads_with kcas worst_stall '[.target.bits, .worst_stall.bits] | max' --target 1d --worst-stall 30s
+}
+
+# The simulator is several times slower than a lone owner, and so are threads that contend.
+@test "--worst-stall goes by an owner that runs alone, whatever the census ran under" {
+    skip_if_sanitized
+    reusectl census --workload kcas "${SIMULATED[@]}" --trials 2 --worst-stall 30s --output census.json
+    jq -e '.experiments[0] | .worst_stall as $stall
+        | pow(2; $stall.bits) > 60 * $stall.sequence_per_second
+          and pow(2; $stall.bits - 1) <= 60 * $stall.sequence_per_second' census.json
+    [[ $(sqlite3 "$REUSECTL_DB" 'SELECT top_rate > 1e9 * highest_sequence * trials / elapsed_ns FROM censuses') == 1 ]]
+    sqlite3 "$REUSECTL_DB" 'UPDATE censuses SET top_rate = 0'
+    reusectl report --worst-stall 30s --format json | jq -e '.experiments[0].worst_stall.bits == null'
+}
+
+@test "a census that saw no stale tag gives no width" {
+    "${CC:-cc}" -std=c11 -O1 -shared -fPIC -I"$SOURCE_DIR/include" -o tagless.so \
+        "$SOURCE_DIR/tests/fixtures/census/tagless.c"
+    for workload in ./tagless.so kcas; do
+        asked=(census --workload "$workload" "${SIMULATED[@]}" --threads 1 --trials 1 --target 10y --worst-stall 30s)
+        reusectl "${asked[@]}" --format json | jq -e '.experiments[0]
+            | [.advice.bits, .target.bits, .target.any_age_bits, .worst_stall.bits, .census[].bound_seconds]
+            | unique == [null]'
+        contains "$(prose "${asked[@]}")" "No width can be advised. The census saw no stale tag"
+    done
+}
+
+@test "the counters of a built workload are listed with their rates, and stored" {
+    lock=$SOURCE_DIR/examples/sequence_lock.c
+    reusectl census --workload "$lock" "${SIMULATED[@]}" --trials 2 --output census.json
+    jq -e '.experiments[0] | .fixed_width and .census == null and .census_run.greatest_staleness > 0
+        and (.census_run.sites[0].name | startswith("sequence_lock.c:"))
+        and (.counters | length == 1) and (.counters[0] | .bits == 16 and .low_bit == 0
+            and (.lap_seconds * .top_rate | round) == 65536
+            and .shortest_pause_seconds < .lap_seconds)' census.json
+    for workload in sequence_lock "$lock"; do
+        run -0 prose report --workload "$workload" --worst-stall 1h --target 1y
+        contains "$output" "can wrap the 16-bit counter"
+        contains "$output" "It does not outlast a stall of 1 hour"
+        lacks "$output" "Take at least"
+    done
+}
+
+@test "a counter of more than 48 bits is listed with the time of one lap" {
+    reusectl build "$SOURCE_DIR/examples/sequence_lock.c" --output wide.so -- -DSEQUENCE_BITS=64
+    reusectl census --workload ./wide.so "${SIMULATED[@]}" --trials 1 --format json |
+        jq -e '.experiments[0].counters[0] | .bits == 64 and .lap_seconds > 1e9'
 }
 
 @test "censuses add up, but a simulated one that is repeated counts once" {

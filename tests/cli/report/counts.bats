@@ -61,7 +61,7 @@ table() {
     done <<'END'
 |there are no trials
 8,0,0|there are no trials
-8,100,40|only one width, 8 bits
+8,100,40|a curve needs at least two widths
 8,100,0 9,100,0|no trial failed
 8,100,100 9,100,100|every trial failed
 7,50,50 8,50,50 9,50,0 10,50,0|every trial failed up to 8 bits and none from 9
@@ -79,6 +79,57 @@ END
 @test "the report's own CSV reads back" {
     reusectl report --counts "$SWEEP" --output again.csv
     cmp <(prose report --counts "$SWEEP" --label x) <(prose report --counts again.csv --label x)
+}
+
+@test "the report's own CSV keeps its experiments apart, with their lengths and their wraps" {
+    run -1 reusectl stress --workload bst,kcas --schedule sim --operations 2000 --bits 4,6,8,30 \
+        --trials 6 --seed 1
+    reusectl report --output own.csv
+    figures='[.experiments[] | .workload, .trial_operations, .sigmoid, .estimates]'
+    diff <(reusectl report --format json | jq "$figures") \
+        <(reusectl report --counts own.csv --format json | jq "$figures")
+    contains "$(prose report --counts own.csv)" "2. own.csv, kcas"
+}
+
+@test "a row of totals is no width" {
+    printf '%s\n' run,bits,trials,failures a,6,20000,19000 b,8,20000,11000 c,10,20000,1800 \
+        d,12,20000,90 Total,36,80000,31890 >table.csv
+    reusectl report --counts table.csv --format json | jq -e '[.experiments[0].widths[].bits] == [6, 8, 10, 12]'
+}
+
+@test "a bound with no ground is withheld, with the reason" {
+    while IFS='|' read -r rows reason; do
+        # shellcheck disable=SC2086 # one row for each word
+        table $rows
+        for format in text html svg; do
+            contains "$(prose report --counts table.csv --format $format)" "$reason"
+        done
+        reusectl report --counts table.csv --at 32 --target 1y --format json | jq -e --arg reason "$reason" '
+            .experiments[0] | .advice.bits == null
+            and (.estimates[0] | .cautious_seconds == null and (.no_cautious_because | contains($reason)))'
+    done <<'END'
+4,30,30 5,30,28 6,30,24|24 of 30 failed at 6 bits
+8,200,20 10,200,21 12,200,19|contradict halving
+END
+}
+
+@test "one width gives its own time to failure" {
+    table 12,200,20
+    run -0 prose report --counts table.csv
+    contains "$output" "20 of 200 trials failed at 12 bits, so the time to failure is about 949 ms"
+    contains "$output" "At 32 bits, expect at least 7.5 days"
+}
+
+@test "--target goes by the cautious bound" {
+    contains "$(prose report --counts "$SWEEP" --target 10y)" "Take at least 40 bits."
+}
+
+@test "the page opens with its conclusion, explains its terms, and has no curve of another's" {
+    run -0 prose report --counts "$SWEEP" --format html
+    contains "${output%%<svg*}" "At 32 bits, expect at least 22 days between failures"
+    contains "$output" "The hazard is"
+    contains "$output" "The deviance measures"
+    lacks "$output" "Arbel-Raviv"
 }
 
 @test "bad input is refused, and the output is left as it was" {
@@ -128,4 +179,11 @@ END
         cmp <(german reusectl report --counts "$SWEEP" --duration 1.5s --format $format) \
             <(LC_ALL=C reusectl report --counts "$SWEEP" --duration 1.5s --format $format)
     done
+}
+
+@test "a Turkish locale knows BITS for bits" {
+    localedef -i tr_TR -f UTF-8 ./tr_TR.UTF-8
+    printf '%s\n' BITS,TRIALS,FAILURES 8,100,40 >table.csv
+    LOCPATH=$PWD LC_ALL=tr_TR.UTF-8 reusectl report --counts table.csv --format json |
+        jq -e '.experiments[0].widths[0].failures == 40'
 }

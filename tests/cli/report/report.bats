@@ -27,7 +27,7 @@ labels() {
     reusectl report --format svg | xmllint --nonet --noout -
 }
 
-@test "counts and outcomes are those of the stored rows, and errors are in neither" {
+@test "counts and outcomes are those of the stored rows, and spoiled trials are in neither" {
     store --bits 2,3,20 --trials 6
     sql 'UPDATE trials SET outcome = 6 WHERE id <= 3'
     diff <(reusectl report --format json | jq -r '.experiments[0].widths[] |
@@ -76,7 +76,7 @@ labels() {
     done
 }
 
-@test "a control has no time to error" {
+@test "a control has no time to failure" {
     reusectl stress --descriptors debra --threads 2 --duration 5ms --trials 2 --bits 8
     contains "$(prose report)" "This is a control"
     lacks "$(prose report)" "cautious"

@@ -1,4 +1,5 @@
 UNIT_TESTS += \
+	tests/unit/report/test_bound \
 	tests/unit/report/test_counts \
 	tests/unit/report/test_fit \
 	tests/unit/report/test_near_miss \

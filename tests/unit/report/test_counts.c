@@ -10,7 +10,8 @@
 
 struct reading {
     bool read;
-    struct summary summary;
+    size_t experiments;
+    struct summary summary; /* the first */
     struct problem problem;
 };
 
@@ -18,10 +19,16 @@ static struct reading read_bytes(const char *bytes, size_t size)
 {
     char *const copy = memcpy(malloc(size + 1), bytes, size);
     FILE *const in = fmemopen(copy, size, "r");
-    struct reading reading = {.summary.experiment.duration_ns = 100000000};
+    struct reading reading = {0};
+    struct findings findings = {0};
 
     assert_non_null(in);
-    reading.read = counts_read(in, "table", reading.summary.widths, &reading.problem);
+    reading.read = counts_read(in, "table", "table", &findings, &reading.problem);
+    reading.experiments = findings.summary_count;
+    if (reading.read)
+        reading.summary = findings.summaries[0];
+    reading.summary.experiment.duration_ns = 100000000;
+    findings_free(&findings);
     fclose(in);
     free(copy);
     return reading;
@@ -34,9 +41,9 @@ static void assert_usual_table(const char *bytes, size_t size)
     const struct tally *const widths = reading.summary.widths;
     const struct tally total = summary_total(&reading.summary);
 
-    if (!reading.read || tally_trials(&widths[4]) != 2000 || tally_failures(&widths[4]) != 150 ||
-        tally_trials(&widths[12]) != 200 || tally_failures(&widths[12]) != 0 ||
-        tally_trials(&total) != 2200)
+    if (reading.experiments != 1 || tally_trials(&widths[4]) != 2000 ||
+        tally_failures(&widths[4]) != 150 || tally_trials(&widths[12]) != 200 ||
+        tally_failures(&widths[12]) != 0 || tally_trials(&total) != 2200)
         fail_msg("misread (%s):\n%s", reading.read ? "silently" : reading.problem.message, bytes);
 }
 
@@ -58,6 +65,17 @@ static const char *const forms[] = {
     "| bits | trials | failures |\n|---:|---|---|\n| 4 | 2 000 | 150 |\n| 12 | 200 | 0 |\n```\n",
     HEADER "4,2000,150\n\xef\xbb\xbftrials,failures,bits\n200,0,12\n",
     ",bits,trials,failures,note\n0,4,2_000,150\n1,12,+200,0,5\" disk\n",
+    HEADER "4,2000,150\n#7,200,169\n##8,200,108\n12,200,0\n",
+    "run,bits,trials,failures\na,4,2000,150\n#b,7,200,169\n#3,7,200,169\nc,12,200,0\n",
+    "run,bits,trials,failures\n#1,4,2000,150\n#2,12,200,0\n",
+    "B\xc4\xb0TS;TR\335ALS;fa\xc4\xb1lures\n4;2000;150\n12;200;0\n",
+    HEADER "4,2000,150\n12,200,0\nTotal,2200,150\n",
+    HEADER "4,2000,150\n12,200,0\n,2200,150\n",
+    "run,bits,trials,failures\na,4,2000,150\nb,12,200,0\nTotal,16,2200,150\n",
+    "run,bits,trials,failures\n**TOTAL:**,16,2200,150\na,4,2000,150\nb,12,200,0\n",
+    "run,bits,trials,failures\nall,4,2000,150\nall,12,200,0\nAll,16,2200,150\n",
+    "bits,trials,failures,\n4,2000,150\n4,2000,150,Subtotal\n12,200,0\n16,2200,150,Sum\n",
+    "workload,bits,trials,failures\nmine,4,2000,150\n,12,200,0\nmine Total,16,2200,150\n",
 };
 
 static void reads_tables_as_people_save_them(void **state)
@@ -91,12 +109,11 @@ static void reads_utf16_and_utf32(void **state)
 static void assert_refused(const char *bytes, size_t size, const char *cause)
 {
     const struct reading reading = read_bytes(bytes, size);
-    const struct tally total = summary_total(&reading.summary);
 
     if (reading.read || !strstr(reading.problem.message, cause))
         fail_msg("expected \"%s\", not \"%s\"", cause, reading.problem.message);
     assert_int_equal(reading.problem.status, EX_DATAERR);
-    assert_int_equal(tally_trials(&total), 0);
+    assert_int_equal(reading.experiments, 0);
 }
 
 static void refuses_with_the_line_and_the_cause(void **state)
@@ -120,7 +137,13 @@ static void refuses_with_the_line_and_the_cause(void **state)
         {HEADER "4,\"1,00,0\",0\n", "line 2: trials \"1,00,0\" is not a number"},
         {HEADER "4,200\n", "line 2: there is no value for failures"},
         {HEADER "#DIV/0!,200,1\n", "line 2: bits \"#DIV/0!\" is not a number"},
-        {HEADER "4,200,1\nTotal,200,1\n", "line 3: bits \"Total\" is not a number"},
+        {HEADER "4,200,1\nTotal,300,1\n", "line 3: this looks like a row of totals"},
+        {"run,bits,trials,failures\na,4,20,4\nb,8,20,2\nMean,6,20,3\n", "line 4: this looks like"},
+        {"run,bits,trials,failures\nTotal,12,50,6\na,4,20,4\nb,8,20,2\n",
+         "line 2: this looks like"},
+        {HEADER "4,20,4\n8,20,2\n12,40,6\n", "line 4: this row is the sum of those above it"},
+        {HEADER "####,200,1\n", "line 2: bits \"####\" is not a number"},
+        {"bits,trials,failures,undecided\n4,20,4,17\n", "line 2: more undecided trials"},
         {HEADER "4,1,000,5\n", "line 2: 4 fields, where the header has 3"},
         {"run bits trials failures ms\n4 20 10 7\n", "line 2: 4 fields, where the header has 5"},
         {HEADER "4,1.000,0\n", "line 2: trials \"1.000\" is ambiguous"},
@@ -139,6 +162,34 @@ static void refuses_with_the_line_and_the_cause(void **state)
     for (size_t index = 0; index < sizeof cases / sizeof *cases; index++)
         assert_refused(cases[index][0], strlen(cases[index][0]), cases[index][1]);
     assert_refused(HEADER "4,2,1\0\n", sizeof HEADER + 6, "zero byte");
+}
+
+static void experiments_are_never_pooled(void **state)
+{
+    static const char table[] = "workload,threads,host,bits,trials,failures\n"
+                                "a,2,x,4,10,1\nb,2,x,4,10,2\na,2,y,4,10,3\na,4,x,4,10,5\n";
+    const struct reading reading = read_bytes(table, strlen(table));
+
+    (void)state;
+    assert_int_equal(reading.experiments, 3);
+    assert_int_equal(tally_failures(&reading.summary.widths[4]), 4);
+    assert_string_equal(reading.summary.experiment.path, "table, a, threads 2");
+}
+
+/* Reading the rest of the file again for each line would take minutes here. */
+static void a_stray_quote_takes_linear_time(void **state)
+{
+    static const char line[] = "c\",\"d\n";
+    const size_t length = sizeof line - 1;
+    const size_t size = 100000 * length;
+    char *const bytes = malloc(size);
+
+    (void)state;
+    for (size_t used = 0; used < size; used += length)
+        memcpy(bytes + used, line, length);
+    bytes[0] = '"';
+    assert_refused(bytes, size, "expected a header");
+    free(bytes);
 }
 
 static void stops_at_the_size_limit(void **state)
@@ -234,6 +285,8 @@ int main(void)
         cmocka_unit_test(reads_tables_as_people_save_them),
         cmocka_unit_test(reads_utf16_and_utf32),
         cmocka_unit_test(refuses_with_the_line_and_the_cause),
+        cmocka_unit_test(experiments_are_never_pooled),
+        cmocka_unit_test(a_stray_quote_takes_linear_time),
         cmocka_unit_test(stops_at_the_size_limit),
         cmocka_unit_test(survives_mutations),
     };

@@ -1,3 +1,4 @@
+#include "stats/bound.h"
 #include "stats/fit.h"
 #include "tests/support/synthetic.h"
 #include "tests/support/unit.h"
@@ -130,20 +131,6 @@ static void widths_that_never_wrapped_have_no_say(void **state)
     assert_int_equal(cautious_bound(widths, 16).from_bits, 4);
 }
 
-static void the_cautious_bound_starts_at_the_widest_failure(void **state)
-{
-    struct tally widths[MAX_BITS + 1] = {0};
-
-    (void)state;
-    set_counts(widths, 4, 1000, 1);
-    set_counts(widths, 8, 100, 10);
-    assert_close(cautious_bound(widths, 10).hazard, hazard_of(wilson_interval(10, 100).high) / 4);
-    assert_int_equal(cautious_bound(widths, 7).from_bits, 4);
-    assert_true(isnan(cautious_bound(widths, 3).hazard));
-    set_counts(widths, 9, 100, 100);
-    assert_true(isnan(cautious_bound(widths, 10).hazard));
-}
-
 /* At the maximum the fitted failures add up to those seen, however lopsided the counts. */
 static void any_counts_are_fitted_or_refused(void **state)
 {
@@ -190,7 +177,6 @@ int main(void)
         cmocka_unit_test(two_widths_are_fitted_exactly),
         cmocka_unit_test(a_plateau_fits_badly),
         cmocka_unit_test(widths_that_never_wrapped_have_no_say),
-        cmocka_unit_test(the_cautious_bound_starts_at_the_widest_failure),
         cmocka_unit_test(any_counts_are_fitted_or_refused),
     };
 

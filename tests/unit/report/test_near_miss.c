@@ -142,32 +142,78 @@ static void the_share_that_does_harm_is_recovered(void **state)
     assert_within(harm_estimate(&summary).share, 0.0097, 0.0103);
 }
 
-static void advice_is_the_least_width_that_meets_the_target(void **state)
+static const struct goal ten_years = {.target_seconds = 10 * SECONDS_PER_YEAR};
+
+static void each_argument_gives_the_least_width_that_meets_the_target(void **state)
 {
     struct census census = stalled_census();
     const struct summary summary = {.experiment.duration_ns = 100000000, .census = &census};
     const struct analysis analysis = analyse(&summary);
-    const double target = 10 * SECONDS_PER_YEAR;
-    const struct advice advice = advise(&analysis, target);
+    const struct advice advice = advise(&summary, ten_years);
 
     (void)state;
-    assert_true(estimate_at(&analysis, advice.by_bound).census_bound >= target);
-    assert_true(estimate_at(&analysis, advice.by_bound - 1).census_bound < target);
+    assert_true(estimate_at(&analysis, 25).census_bound >= ten_years.target_seconds);
+    assert_true(estimate_at(&analysis, 24).census_bound < ten_years.target_seconds);
     assert_int_equal(advice.by_bound, 25);
-    assert_int_equal(advice.at_worst, 48);
+    assert_int_equal(advice.at_any_age, 48);
     assert_int_equal(advice.by_prediction, 0);
-    assert_int_equal(advise(&analysis, 1e20).by_bound, 0);
+    assert_int_equal(advise(&summary, (struct goal){4 * ten_years.target_seconds, 0}).bits, 50);
+}
+
+static void assert_advice(const struct summary *summary, struct goal goal, enum advice_basis basis,
+                          uint32_t bits)
+{
+    const struct advice advice = advise(summary, goal);
+
+    assert_int_equal(advice.basis, basis);
+    assert_int_equal(advice.bits, bits);
+}
+
+static void the_advice_follows_the_manuals_table(void **state)
+{
+    const struct goal both = {ten_years.target_seconds, 30};
+    const struct goal stall = {.stall_seconds = 30};
+    struct census census = stalled_census();
+    struct summary summary = {.experiment.duration_ns = 100000000, .census = &census};
+
+    (void)state;
+    census.top_rate = 1 << 25;
+    assert_advice(&summary, both, ADVICE_ANY_AGE_STORED, 48);
+    assert_advice(&summary, stall, ADVICE_NEEDS_TARGET, 0);
+    census.sites[0].carried = true;
+    assert_advice(&summary, both, ADVICE_STALL, 31);
+    assert_advice(&summary, (struct goal){ten_years.target_seconds, 1e-3}, ADVICE_STALL, 25);
+    assert_advice(&summary, ten_years, ADVICE_ANY_AGE_NO_LIMIT, 48);
+    census.top_rate = 0;
+    assert_advice(&summary, both, ADVICE_ANY_AGE_NO_LIMIT, 48);
+    assert_advice(&summary, stall, ADVICE_NEEDS_RATE, 0);
+
+    census = empty_census();
+    assert_advice(&summary, both, ADVICE_NO_EVIDENCE, 0);
+    set_counts(summary.widths, 12, 200, 0);
+    assert_advice(&summary, both, ADVICE_CAUTIOUS, 38);
+    set_counts(summary.widths, MAX_BITS, 200, 1);
+    summary.widths[MAX_BITS].tagged_trials = 200;
+    assert_advice(&summary, both, ADVICE_OTHER_BUG, 0);
+}
+
+static void a_census_that_the_trials_refute_gives_no_advice(void **state)
+{
+    struct census census = stalled_census();
+    struct summary summary = {.experiment.duration_ns = 100000000, .census = &census};
+
+    (void)state;
+    set_counts(summary.widths, 20, 100, 90);
+    assert_advice(&summary, ten_years, ADVICE_NO_EVIDENCE, 0);
 }
 
 static void a_stall_needs_more_than_the_owner_can_count(void **state)
 {
-    struct census census = empty_census();
-
     (void)state;
-    census.highest_sequence = 1 << 20; /* in a tenth of a second */
-    assert_int_equal(width_outlasting(&census, 0.049), 20);
-    assert_int_equal(width_outlasting(&census, 0.051), 21);
-    assert_int_equal(width_outlasting(&census, 1e-9), MIN_BITS);
+    assert_int_equal(width_outlasting(1 << 20, 0.49), 20);
+    assert_int_equal(width_outlasting(1 << 20, 0.51), 21);
+    assert_int_equal(width_outlasting(1 << 20, 1e-9), MIN_BITS);
+    assert_int_equal(width_outlasting(0, 30), 0);
 }
 
 int main(void)
@@ -179,7 +225,9 @@ int main(void)
         cmocka_unit_test(beyond_what_was_seen_a_longer_run_gives_a_tighter_bound),
         cmocka_unit_test(harmless_sites_have_no_say_and_come_last),
         cmocka_unit_test(the_share_that_does_harm_is_recovered),
-        cmocka_unit_test(advice_is_the_least_width_that_meets_the_target),
+        cmocka_unit_test(each_argument_gives_the_least_width_that_meets_the_target),
+        cmocka_unit_test(the_advice_follows_the_manuals_table),
+        cmocka_unit_test(a_census_that_the_trials_refute_gives_no_advice),
         cmocka_unit_test(a_stall_needs_more_than_the_owner_can_count),
     };
 
