@@ -73,13 +73,12 @@ static bool keep(void *context, const struct trial_request *request,
                  const struct trial_result *result)
 {
     struct single *const single = context;
-    const size_t head = offsetof(struct sim_log, events);
+    const size_t head = offsetof(struct sim_log, interleaving);
 
     (void)request;
     *single->attempt = attempt_of(result);
     if (single->log && result->log)
-        memcpy(single->log, result->log,
-               head + result->log->event_count * sizeof *result->log->events);
+        memcpy(single->log, result->log, head);
     else if (single->log)
         memset(single->log, 0, head);
     single->finished = true;

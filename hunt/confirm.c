@@ -74,7 +74,7 @@ static void shrink_in_time(struct hunt *hunt, struct witness *witness, struct at
            &(struct shrinking){hunt->info,
                                hunt->fixed.threads || hunt->info->is_program,
                                hunt->fixed.size,
-                               may_fast_forward(hunt),
+                               !hunt->real_laps_only && latest->skips == 0,
                                hunt->orders,
                                {has_time, &deadline}});
 }
@@ -201,6 +201,32 @@ static enum confirmation confirm_extrapolation(struct hunt *hunt, struct witness
     return trace_as_found(hunt, witness, known, hunt->skip_ahead ? CONFIRMED : TOO_SLOW);
 }
 
+/*
+ * Shrinking fast-forwards even a lap that the search ran in full, since it runs hundreds. If what
+ * comes of that does not fail in full, the witness goes back to what it was.
+ */
+static enum confirmation shrink_real_failure(struct hunt *hunt, struct witness *witness,
+                                             const struct attempt *found)
+{
+    struct witness *const original = malloc(sizeof *original);
+    struct attempt latest = *found;
+
+    if (!original)
+        return trace_as_found(hunt, witness, found, CONFIRMED);
+    witness_copy(original, witness);
+    shrink_in_time(hunt, witness, &latest);
+
+    const bool is_done =
+        latest.skipped_operations != 0 && run_in_full(hunt, witness, TRACING_GRACE) == CONFIRMED;
+
+    if (!is_done && latest.skipped_operations != 0) {
+        witness_copy(witness, original);
+        latest = *found;
+    }
+    free(original);
+    return is_done ? CONFIRMED : trace_as_found(hunt, witness, &latest, CONFIRMED);
+}
+
 enum confirmation confirm_failure(struct hunt *hunt, struct witness *witness, struct attempt found,
                                   bool from_snapshot)
 {
@@ -216,6 +242,8 @@ enum confirmation confirm_failure(struct hunt *hunt, struct witness *witness, st
     }
     if (hunt->unshrunk)
         return CONFIRMED;
+    if (found.wall_ns < SLOW_RUN && found.skipped_operations == 0 && witness->bits == hunt->bits)
+        return shrink_real_failure(hunt, witness, &found);
     if (found.wall_ns < SLOW_RUN)
         shrink_in_time(hunt, witness, &found);
     if (witness->bits != hunt->bits)

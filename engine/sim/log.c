@@ -41,14 +41,5 @@ bool sim_log_accept(struct sim_log *log, uint32_t threads)
 {
     if (log->threads > threads && log->threads <= MAX_THREADS)
         threads = log->threads;
-    if (!interleaving_is_valid(&log->interleaving, threads) || log->event_count > LOG_MAX_EVENTS)
-        return false;
-    for (struct trace_event *event = log->events; event < log->events + log->event_count; event++) {
-        if (event->kind >= TRACE_KINDS || event->thread < TRACE_NO_THREAD ||
-            event->thread >= (int32_t)threads)
-            return false;
-        event->site[sizeof event->site - 1] = '\0';
-        event->text[sizeof event->text - 1] = '\0';
-    }
-    return accept_findings(log);
+    return interleaving_is_valid(&log->interleaving, threads) && accept_findings(log);
 }

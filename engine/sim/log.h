@@ -3,35 +3,8 @@
 #define ENGINE_SIM_LOG_H
 
 #include "engine/sim/plan.h"
+#include "record/counter.h"
 #include "record/coverage.h"
-#include "record/trace.h"
-
-enum { FOCUS_OPERATIONS = 8, LOG_MAX_EVENTS = 2048 };
-
-/* A moment of a traced run. Both numbers count from 1; 0 is none. */
-struct moment {
-    uint64_t operation;
-    uint64_t event;
-};
-
-/* A check that passed although the tag had been issued again in between. */
-struct false_match {
-    struct moment issued;
-    struct moment taken;
-    struct moment reissued;
-    struct moment matched;
-    struct moment damage; /* the write that the thread went on to make */
-    uint32_t counter;
-    uint64_t reuses;
-};
-
-/* Which few operations of a run are worth telling. */
-struct trace_focus {
-    uint64_t false_matches; /* at sites that can do harm */
-    struct false_match culprit;
-    uint64_t interrupted[FOCUS_OPERATIONS]; /* the latest first */
-    uint64_t latest[FOCUS_OPERATIONS];      /* likewise, outside laps */
-};
 
 /* What STRATEGY_SURVEY found. */
 struct counter_survey {
@@ -57,9 +30,7 @@ struct sim_log {
     _Atomic uint64_t lap_total;
     struct coverage coverage;
     struct counter_survey survey;
-    struct trace_focus focus;
-    uint32_t event_count;
-    struct trace_event events[LOG_MAX_EVENTS];
+    uint64_t false_matches;           /* of a traced run, at sites that can do harm */
     struct interleaving interleaving; /* the turns that a search made */
 };
 

@@ -60,7 +60,6 @@ enum strategy {
 };
 
 struct order_changes;
-struct trace_focus;
 struct trace_log;
 
 struct sim_plan {
@@ -75,8 +74,7 @@ struct sim_plan {
     bool skip_ahead;
     bool fast_forward; /* a TURN_REPEAT may be extrapolated, in place of being run in full */
     bool real_threads; /* each simulated thread is a real one, paused where a turn ends */
-    bool trace;        /* look for false matches, and leave the trace focus in the log */
-    const struct trace_focus *focus; /* of a traced run of the same plan: tell its trace */
+    bool trace;        /* look for false matches */
 };
 
 #endif

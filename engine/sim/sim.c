@@ -56,13 +56,13 @@ uint64_t sim_run(struct trial_context *run)
     const struct sim_plan *const plan = request->plan ? request->plan : &ordinary;
     const uint64_t structure_bytes = run->config.size * request->info->bytes_per_element;
 
-    arena_open(structure_bytes + memory_limit() / 8, plan->trace || plan->focus);
+    arena_open(structure_bytes + memory_limit() / 8, plan->trace);
     if (run->workload->model)
         history_open(plan->strategy == STRATEGY_STALLS ? TRIAL_CALLS : INTERLEAVING_CALLS);
     run->state = child_set_up(run->workload, &run->config);
     if (request->experiment->memory == MEMORY_C11)
         weak_memory = c11_open(run);
-    scheduler_open(run, plan->trace || plan->focus ? tracer_open(plan) : 0);
+    scheduler_open(run, plan->trace ? tracer_open(plan) : 0);
     if (request->count_near_misses)
         near_miss_start();
     started_ns = monotonic_ns();

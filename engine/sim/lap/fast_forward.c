@@ -122,8 +122,13 @@ enum fast_forward_result fast_forward_learn(repeater *repeat, uint64_t most, uin
     if (!repeat(1))
         return FAST_FORWARD_STOPPED;
     /* A window may fail only for want of the right samples, so each length is tried twice. */
-    for (uint64_t attempt = 0, window; (window = (uint64_t)FIRST_WINDOW << attempt / 2) <= most / 8;
-         attempt++) {
+    for (uint64_t attempt = 0, spent = WARM_UP + 1;; attempt++) {
+        const uint64_t window = (uint64_t)FIRST_WINDOW << attempt / 2;
+
+        /* A stride is at most half of the window. */
+        if (spent + window + (1 + CHECKED_PERIODS) * window / 2 > most)
+            break;
+        spent += window;
         stride_sample_changes(&motion.samples, &motion.image);
         image_save(&motion.image);
         if (!stride_find(&motion.samples, repeat, (uint32_t)window, &motion.stride))
@@ -135,6 +140,7 @@ enum fast_forward_result fast_forward_learn(repeater *repeat, uint64_t most, uin
         const enum fast_forward_result result = try_stride(repeat);
 
         *stride = motion.stride;
+        spent += (1 + CHECKED_PERIODS) * motion.stride;
         if (result == FAST_FORWARD_DONE || result == FAST_FORWARD_STOPPED)
             return result;
     }
@@ -159,14 +165,14 @@ static void skip(uint64_t periods)
     }
 }
 
-enum fast_forward_result fast_forward_advance(repeater *repeat, uint64_t periods)
+enum fast_forward_result fast_forward_advance(repeater *repeat, uint64_t periods, uint64_t *done)
 {
-    for (; periods > 0; periods--) {
-        const uint64_t skipped = periods_to_skip(periods);
+    for (*done = 0; *done < periods;) {
+        const uint64_t skipped = periods_to_skip(periods - *done);
 
         if (skipped != 0)
             skip(skipped);
-        periods -= skipped;
+        *done += skipped + 1;
 
         const enum fast_forward_result result = run_period(repeat);
 

@@ -5,8 +5,8 @@
  * either stays as it is or moves by a constant from one period to the next. So the state after many
  * periods can be computed. Periods are skipped only up to the next carry that has never been seen.
  * That one runs for real, and so does the one before it, and after each all of the state is
- * compared with the prediction. So the first wrap of every field really runs, with any guard that
- * the code has against it.
+ * compared with the prediction. So the first few wraps of every field really run, with any guard
+ * that the code has against it.
  *
  * It remains an extrapolation: code that acts only at one count, which is no power of two, is
  * skipped over. A failure that follows a skip is therefore not confirmed.
@@ -26,13 +26,13 @@ enum fast_forward_result {
     FAST_FORWARD_INVALID, /* a skip led to a state that may be impossible, which must be given up */
 };
 
-/* Runs real repeats, at most about `most`, until it knows the period. Gives that in repeats. */
+/* Runs real repeats, at most `most`, until it knows the period. Gives that in repeats. */
 enum fast_forward_result fast_forward_learn(repeater *repeat, uint64_t most, uint64_t *stride);
 
 /*
- * Gets through so many periods. Since the period was learnt, no repeat may have been run in any
- * other way.
+ * Gets through so many periods, and counts them in `done`. Since the period was learnt, no repeat
+ * may have been run in any other way.
  */
-enum fast_forward_result fast_forward_advance(repeater *repeat, uint64_t periods);
+enum fast_forward_result fast_forward_advance(repeater *repeat, uint64_t periods, uint64_t *done);
 
 #endif

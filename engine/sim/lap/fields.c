@@ -9,7 +9,8 @@ enum {
     /* A counter may skip a value or two as it wraps, as one does that reserves 0. */
     SLIP_PER_WRAP = 2,
     NARROWEST_WITH_SLIP = 8,
-    NARROWEST_FIELD = 3, /* any short cycle of values looks like a narrower one */
+    FEWEST_MOVES_WITH_SLIP = 16, /* to one wrap */
+    NARROWEST_FIELD = 3,         /* any short cycle of values looks like a narrower one */
 };
 
 /* The guess that these bits move by `delta` in every `spacing` repeats. */
@@ -61,7 +62,7 @@ static bool fits(const struct guess *guess, uint64_t repeats, uint128_t value)
 
     if (slip == 0)
         return true;
-    return guess->bits >= NARROWEST_WITH_SLIP &&
+    return guess->bits >= NARROWEST_WITH_SLIP && guess->delta <= mask / FEWEST_MOVES_WITH_SLIP &&
            (double)slip <= SLIP_PER_WRAP * wraps_after(guess, repeats);
 }
 

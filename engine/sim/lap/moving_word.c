@@ -1,6 +1,11 @@
 #include "engine/sim/lap/moving_word.h"
 
-enum { WORD_BITS = 128, HALF_BITS = 64 };
+enum {
+    WORD_BITS = 128,
+    HALF_BITS = 64,
+    /* A step of more than 1 lands on another value after each wrap, and the code may mind one. */
+    WATCHED_WRAPS = 8,
+};
 
 #define BIT(position) ((uint128_t)1 << (position))
 
@@ -124,6 +129,22 @@ static bool move_boundary(struct moving_word *word, uint32_t bit)
     return true;
 }
 
+/* The top bits of the fields that wrap in the next period, and whose next wrap must be real too. */
+static uint128_t count_wraps(struct moving_word *word)
+{
+    uint128_t watched = 0;
+
+    for (uint32_t low = 0, end; low < WORD_BITS; low = end) {
+        end = field_end(word, low);
+        if (carry_out(word, low, end) == 0)
+            continue;
+        word->halves_may_join &= end != HALF_BITS;
+        if (word->wraps[end - 1] < WATCHED_WRAPS && ++word->wraps[end - 1] < WATCHED_WRAPS)
+            watched |= BIT(end - 1);
+    }
+    return watched;
+}
+
 bool moving_word_observe(struct moving_word *word, uint128_t actual)
 {
     uint32_t mended = 0;
@@ -135,10 +156,11 @@ bool moving_word_observe(struct moving_word *word, uint128_t actual)
             return false;
         mended = bit;
     }
-    if (carry_out(word, field_start(word, HALF_BITS - 1), HALF_BITS) != 0)
-        word->halves_may_join = false;
-    word->rose |= ~word->value & actual;
-    word->fell |= word->value & ~actual;
+
+    const uint128_t watched = count_wraps(word);
+
+    word->rose = (word->rose | (~word->value & actual)) & ~watched;
+    word->fell = (word->fell | (word->value & ~actual)) & ~watched;
     word->value = actual;
     return true;
 }

@@ -16,6 +16,7 @@ struct moving_word {
     uint128_t boundaries; /* the lowest bit of each field */
     uint128_t rose;       /* the bits that have been seen to change from 0 to 1 */
     uint128_t fell;
+    uint8_t wraps[128];   /* that have been seen of the field whose top is this bit */
     bool halves_may_join; /* no carry out of the lower 8 bytes has been seen yet */
 };
 

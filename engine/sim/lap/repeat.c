@@ -9,7 +9,7 @@
 #include "record/hash.h"
 
 enum {
-    LEAST_WORTH_SKIPPING = 1 << 14, /* repeats */
+    LEAST_WORTH_SKIPPING = 1 << 12, /* repeats */
     MOST_TO_LEARN = 1 << 21,
     MOST_PERIODS_LEARNT = 64, /* in one call; code that keeps changing its ways has no period */
     PROGRESS_PIECE = 1 << 16,
@@ -163,16 +163,18 @@ enum fast_forward_result repeat_fast(uint64_t repeats, uint64_t most_to_learn)
         const uint64_t left = end - repeats_done;
         enum fast_forward_result result = FAST_FORWARD_DONE;
         uint64_t stride = lap.stride;
+        uint64_t periods;
 
         if (stride == 0 && left < LEAST_WORTH_SKIPPING)
             return repeat_run(left) ? FAST_FORWARD_DONE : FAST_FORWARD_STOPPED;
         if (stride == 0)
-            result = fast_forward_learn(repeat_for_fast_forward, lesser(most_to_learn, left / 2),
-                                        &stride);
+            result =
+                fast_forward_learn(repeat_for_fast_forward, lesser(most_to_learn, left), &stride);
         if (result != FAST_FORWARD_DONE)
             return result;
         lap.stride = stride;
-        result = fast_forward_advance(repeat_for_fast_forward, (end - repeats_done) / stride);
+        result =
+            fast_forward_advance(repeat_for_fast_forward, (end - repeats_done) / stride, &periods);
         if (result == FAST_FORWARD_DONE && repeats_done != end && !repeat_run(end - repeats_done))
             return FAST_FORWARD_STOPPED;
         if (result != FAST_FORWARD_CHANGED)

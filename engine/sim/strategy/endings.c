@@ -19,6 +19,7 @@
 enum {
     HOLD_TRIES = 12,
     EXPLORING_TURNS = 96,
+    ROUNDS_FOR_LONG_ENDINGS = 32,
     LEAST_ENDINGS = 16,
     MOST_ENDINGS = 2048,
     LAP_OPERATIONS_PER_ENDING = 1024, /* so that the endings take about as long as the lap did */
@@ -173,7 +174,11 @@ static bool run_lap(struct hold *hold)
 {
     uint64_t *const random = hold->random;
     struct approach *const approach = &hold->approach;
-    const uint64_t margin = draw_widely(random, 1, reusectl_below(random, 4) == 0 ? 9 : 4);
+    /* A long ending can drain a large structure, but it makes a long witness, so short ones go
+     * first. */
+    const bool is_long =
+        hold->plan->rounds >= ROUNDS_FOR_LONG_ENDINGS && reusectl_below(random, 6) == 0;
+    const uint64_t margin = draw_widely(random, 1, is_long ? 9 : 4);
 
     hold->is_near = false;
     if (!approach_aim(approach, hold->victim, hold->plan, random))

@@ -25,7 +25,11 @@ enum {
     EXPLORING_TURNS = 1024,
     MOST_WRITES = 256,
     WRITE_TURNS = 2048,
-    WARM_UP = 64,
+    CANDIDATES_PER_PERIOD = 12,
+    SURVEYS_PER_WORD = 3,
+    WARM_UP =
+        320, /* repeats, in which a period that does not balance fills or drains the structure */
+    PROBING_REPEATS = 67,
     /* Beyond this many repeats, the engine's own counts of steps could overflow. */
     FURTHEST_LOG = 55,
     NARROWEST_SECOND_FIELD = 6, /* beside a counter, a narrower field is an index that cycles */
@@ -37,6 +41,7 @@ struct checked_word {
     uint32_t site_count;
     const void *sites[MAX_COUNTER_SITES];
     bool holds_pointer;
+    uint32_t surveys; /* periods that moved it, and were followed to the end */
     uint32_t write_count;
     uint128_t writes[MOST_WRITES]; /* its values, one write after another */
     struct word_samples samples;
@@ -118,15 +123,31 @@ static void record_writes(uint64_t *random)
     }
 }
 
+/* Whether the period keeps moving some word of which more is to be learnt. */
+static bool is_worth_following(void)
+{
+    bool is_worth = false;
+
+    if (!repeat_run(WARM_UP))
+        return false;
+    for (struct checked_word *word = words; word < words + word_count; word++)
+        word->samples.near[0] = value_of(word);
+    if (!repeat_run(PROBING_REPEATS))
+        return false;
+    for (struct checked_word *word = words; word < words + word_count; word++)
+        is_worth |= value_of(word) != word->samples.near[0] && word->surveys++ < SURVEYS_PER_WORD;
+    return is_worth;
+}
+
 static bool take_near_samples(uint32_t period_length)
 {
     const uint64_t started_ns = clock_ns(CLOCK_THREAD_CPUTIME_ID);
 
-    if (!repeat_run(WARM_UP + NEAR_SAMPLES))
+    if (!repeat_run(NEAR_SAMPLES))
         return false;
 
     const double seconds = (double)(clock_ns(CLOCK_THREAD_CPUTIME_ID) - started_ns) / SECOND /
-                           ((WARM_UP + NEAR_SAMPLES) * period_length);
+                           (NEAR_SAMPLES * period_length);
 
     if (seconds_per_operation == 0 || seconds < seconds_per_operation)
         seconds_per_operation = seconds;
@@ -278,21 +299,23 @@ static void read_counters(const struct checked_word *word, bool went_far, uint32
     }
 }
 
-static void survey_period(const struct sim_plan *plan, uint64_t *random)
+/* False if the period that it drew was of no use. */
+static bool survey_period(const struct sim_plan *plan, uint64_t *random)
 {
     struct period period;
 
     if (!period_try(&period, NO_THREAD, NO_THREAD, random))
-        return;
+        return false;
     period_begin(&period, TURN_REPEAT);
 
-    const bool sampled = take_near_samples(period.length);
+    const bool sampled = is_worth_following() && take_near_samples(period.length);
     const bool went_far = sampled && take_far_samples(plan->lap_limit / period.length);
 
     /* The run is about to be taken back, so a thread that is stuck is of no concern. */
     repeat_abandon();
     for (const struct checked_word *word = words; sampled && word < words + word_count; word++)
         read_counters(word, went_far, period.length);
+    return sampled;
 }
 
 void strategy_survey(const struct sim_plan *plan, uint64_t *random)
@@ -306,9 +329,11 @@ void strategy_survey(const struct sim_plan *plan, uint64_t *random)
     record_writes(random);
     scheduler_settle();
     snapshot_save(&explored);
-    for (uint32_t round = 0; round < plan->rounds && word_count != 0; round++) {
+    for (uint32_t tries = 0, followed = 0;
+         followed < plan->rounds && tries < CANDIDATES_PER_PERIOD * plan->rounds && word_count != 0;
+         tries++) {
         snapshot_restore(&explored);
-        survey_period(plan, random);
+        followed += survey_period(plan, random);
     }
     snapshot_restore(&start);
 }

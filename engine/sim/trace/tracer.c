@@ -70,7 +70,7 @@ uint32_t tracer_open(const struct sim_plan *plan)
 
 __attribute__((noinline)) void on_false_match(void)
 {
-    shared_result->log.focus.false_matches = ++trace_log->false_matches;
+    shared_result->log.false_matches = ++trace_log->false_matches;
 }
 
 static void move_to_front(uint64_t *operations, uint64_t operation)

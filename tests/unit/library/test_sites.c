@@ -104,7 +104,7 @@ static bool take_result(void *context, const struct trial_request *request,
     assert_int_not_equal(result->trial.outcome, OUTCOME_ERROR);
 
     const bool matched = result->census ? foretells_a_match(result->census, stalls.bits)
-                                        : result->log->focus.false_matches > 0;
+                                        : result->log->false_matches > 0;
 
     survey->failures += failed;
     survey->unexplained += failed && !matched;
