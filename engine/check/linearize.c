@@ -1,218 +1,23 @@
 #include "engine/check/linearize.h"
 
+#include "engine/check/frontier.h"
+
 #include <stdlib.h>
 
-enum { DEAD_ENDS_PER_CALL = 4, SPARE_DEAD_ENDS = 1 << 12, PULSE_PERIOD = 1 << 12, DIGIT_BITS = 8 };
+enum { DIGIT_BITS = 8 };
 
-#define NONE UINT32_MAX
+struct judgement {
+    const struct linearize_request *request;
+    size_t narrow_dead_ends_left;
+    size_t dead_ends_left;
+    size_t next_from; /* the first of the old boundary's objects that has not been passed */
+    size_t to_capacity;
 
-/* The calls not yet placed, linked in the order in which they began. Node 0 is the head. */
-struct node {
-    uint32_t call; /* its index, which is also when it returned */
-    uint32_t previous;
-    uint32_t next;
+    /* Of the object in hand. */
+    struct boundary_object edge;
+    uint32_t left_before_cut; /* calls that the order has yet to report */
+    uint32_t unexplained;
 };
-
-struct choice {
-    uint64_t state; /* before it */
-    uint32_t node;
-    bool forced; /* it changed nothing, so placing it early can lose no order */
-};
-
-struct search {
-    const struct call *calls;
-    sequential_model *model;
-    void (*pulse)(void);
-    struct node *nodes;
-    struct choice *choices;
-    uint32_t depth;
-    uint64_t state;
-    uint64_t placed; /* a hash of the set of placed calls */
-    uint64_t *dead_ends;
-    size_t dead_end_slots; /* a power of two */
-    size_t dead_end_count;
-    uint32_t furthest; /* the latest return that the search has got as far as */
-};
-
-static uint64_t mix(uint64_t value)
-{
-    return reusectl_random(&value);
-}
-
-static uint64_t *dead_end_slot(const struct search *search, uint64_t state, uint64_t placed,
-                               uint64_t *key)
-{
-    *key = mix(placed + mix(~state)) | 1;
-
-    size_t slot = (size_t)(*key >> 1) & (search->dead_end_slots - 1);
-
-    while (search->dead_ends[slot] != 0 && search->dead_ends[slot] != *key)
-        slot = (slot + 1) & (search->dead_end_slots - 1);
-    return &search->dead_ends[slot];
-}
-
-static bool is_dead_end(const struct search *search, uint64_t state, uint64_t placed)
-{
-    uint64_t key;
-
-    return search->dead_end_count != 0 && *dead_end_slot(search, state, placed, &key) != 0;
-}
-
-static bool are_alike(const struct call *one, const struct call *other)
-{
-    return one->operation == other->operation && one->argument == other->argument &&
-           one->result == other->result;
-}
-
-/* Of two calls that are alike and could both go now, the one that returns first may as well. */
-static bool has_earlier_twin(const struct search *search, uint32_t call, uint32_t deadline)
-{
-    for (uint32_t at = search->nodes[0].next; at != 0; at = search->nodes[at].next) {
-        const uint32_t other = search->nodes[at].call;
-
-        if (search->calls[other].began > deadline)
-            break;
-        if (other < call && are_alike(&search->calls[other], &search->calls[call]))
-            return true;
-    }
-    return false;
-}
-
-/* When the first of the unplaced calls returned. Only calls begun by then can go next. */
-static uint32_t find_deadline(const struct search *search)
-{
-    uint32_t deadline = NONE;
-
-    for (uint32_t at = search->nodes[0].next; at != 0; at = search->nodes[at].next) {
-        const uint32_t call = search->nodes[at].call;
-
-        if (search->calls[call].began > deadline)
-            break;
-        deadline = call < deadline ? call : deadline;
-    }
-    return deadline;
-}
-
-/* Tries changes in the order of their returns, from `first` on. False if none is left. */
-static bool choose(struct search *search, uint32_t first, struct choice *choice, uint64_t *after)
-{
-    const uint32_t deadline = find_deadline(search);
-    uint32_t best = NONE;
-
-    if (deadline > search->furthest)
-        search->furthest = deadline;
-    for (uint32_t at = search->nodes[0].next; at != 0; at = search->nodes[at].next) {
-        const uint32_t index = search->nodes[at].call;
-        const struct call *const call = &search->calls[index];
-        uint64_t state = search->state;
-
-        if (call->began > deadline)
-            break;
-
-        const enum reusectl_effect effect =
-            search->model(&state, call->operation, call->argument, call->result);
-
-        if (effect == REUSECTL_OBSERVED) {
-            *choice = (struct choice){search->state, at, true};
-            *after = search->state;
-            return true;
-        }
-        if (effect == REUSECTL_CHANGED && index >= first && index < best &&
-            (search->dead_end_count == 0 || !has_earlier_twin(search, index, deadline)) &&
-            !is_dead_end(search, state, search->placed ^ mix(index))) {
-            best = index;
-            *choice = (struct choice){search->state, at, false};
-            *after = state;
-        }
-    }
-    return best != NONE;
-}
-
-static void place(struct search *search, struct choice choice, uint64_t after)
-{
-    const struct node *const node = &search->nodes[choice.node];
-
-    search->nodes[node->previous].next = node->next;
-    search->nodes[node->next].previous = node->previous;
-    search->choices[search->depth++] = choice;
-    search->placed ^= mix(node->call);
-    search->state = after;
-}
-
-/* Undoes the last real choice and returns its call; NONE if there was none. */
-static uint32_t retreat(struct search *search)
-{
-    while (search->depth > 0) {
-        const struct choice choice = search->choices[--search->depth];
-        const struct node *const node = &search->nodes[choice.node];
-
-        if (!choice.forced) {
-            uint64_t key;
-            uint64_t *const slot = dead_end_slot(search, search->state, search->placed, &key);
-
-            *slot = key;
-            search->dead_end_count++;
-        }
-        search->nodes[node->previous].next = search->nodes[node->next].previous = choice.node;
-        search->placed ^= mix(node->call);
-        search->state = choice.state;
-        if (!choice.forced)
-            return node->call;
-    }
-    return NONE;
-}
-
-/* Calls come in the order of return, and few overlap, so insertion sorts them by their start. */
-static void link_calls(struct search *search, const uint32_t *calls, uint32_t count)
-{
-    struct node *const nodes = search->nodes;
-
-    nodes[0] = (struct node){NONE, 0, 0};
-    for (uint32_t at = 1; at <= count; at++) {
-        const uint32_t began = search->calls[calls[at - 1]].began;
-        uint32_t before = nodes[0].previous;
-
-        while (before != 0 && search->calls[nodes[before].call].began > began)
-            before = nodes[before].previous;
-        nodes[at] = (struct node){calls[at - 1], before, nodes[before].next};
-        nodes[nodes[before].next].previous = at;
-        nodes[before].next = at;
-        if (at % PULSE_PERIOD == 0)
-            search->pulse();
-    }
-}
-
-static enum linearize_result search_object(struct search *search, const uint32_t *calls,
-                                           uint32_t count)
-{
-    const size_t budget = search->dead_end_count + (size_t)count * DEAD_ENDS_PER_CALL;
-    uint32_t first = 0;
-
-    link_calls(search, calls, count);
-    search->depth = search->furthest = 0;
-    search->state = 0;
-    search->placed = mix(~(uint64_t)calls[0]); /* so that objects share no dead ends */
-    for (uint64_t step = 1; search->depth < count; step++) {
-        struct choice choice;
-        uint64_t after;
-
-        if (step % PULSE_PERIOD == 0)
-            search->pulse();
-        if (choose(search, first, &choice, &after)) {
-            place(search, choice, after);
-            first = 0;
-            continue;
-        }
-        if (search->dead_end_count >= search->dead_end_slots / 2 ||
-            search->dead_end_count >= budget + SPARE_DEAD_ENDS)
-            return LINEARIZE_UNDECIDED;
-        first = retreat(search);
-        if (first == NONE)
-            return LINEARIZE_NO;
-        first++;
-    }
-    return LINEARIZE_YES;
-}
 
 /* A radix sort, which keeps each object's calls in order. Returns one of the two arrays. */
 static uint32_t *group_by_object(const struct call *calls, uint32_t count, uint32_t *order,
@@ -243,51 +48,162 @@ static uint32_t *group_by_object(const struct call *calls, uint32_t count, uint3
     return order;
 }
 
-static enum linearize_result search_objects(struct search *search, const uint32_t *order,
-                                            uint32_t count, const struct call **unexplained)
+static void note_placed(void *context, uint32_t call, uint64_t state, bool changed)
 {
-    const struct call *const calls = search->calls;
+    struct judgement *const judgement = context;
+    const struct linearize_request *const request = judgement->request;
+    struct boundary *const to = request->to;
+
+    if (judgement->left_before_cut == 0)
+        return;
+    judgement->edge.reached = state;
+    if (call < request->cut) {
+        judgement->left_before_cut--;
+    } else if (changed) {
+        to->early = resize_array(to->early, to->early_count + 1, sizeof *to->early);
+        to->early[to->early_count++] = request->log->calls[call];
+    }
+}
+
+/* The calls have no order from the state that was reached, but perhaps from another. */
+static enum linearize_result try_other_states(struct judgement *judgement,
+                                              const struct object_calls *object,
+                                              struct order_query *query,
+                                              const struct state_set *possible)
+{
+    const uint64_t tried = query->first_state;
+
+    query->report = NULL;
+    judgement->unexplained = query->unexplained;
+    for (uint32_t each = 0; each < possible->count; each++) {
+        query->first_state = possible->states[each];
+        if (query->first_state != tried && order_search(query, object) != LINEARIZE_NO)
+            return LINEARIZE_UNDECIDED;
+        if (query->unexplained > judgement->unexplained)
+            judgement->unexplained = query->unexplained;
+    }
+    return possible->count != 0 ? LINEARIZE_NO : LINEARIZE_UNDECIDED;
+}
+
+/* Moves judgement->edge from before the calls to the cut. */
+static enum linearize_result judge_object(struct judgement *judgement,
+                                          const struct object_calls *object)
+{
+    const struct linearize_request *const request = judgement->request;
+    const bool by_clock = !request->log->marks && !request->full_search_only;
+    const bool carries_sets = request->to && request->cut == request->log->count;
+    const struct state_set possible = judgement->edge.possible;
+    struct order_query query = {
+        .model = request->model,
+        .narrow = true,
+        .first_state = judgement->edge.reached,
+        .dead_ends_left = &judgement->narrow_dead_ends_left,
+        .report = request->to ? note_placed : NULL,
+        .context = judgement,
+    };
+    enum linearize_result result = by_clock ? order_search(&query, object) : LINEARIZE_UNDECIDED;
+
+    if (by_clock && (result != LINEARIZE_YES || carries_sets)) {
+        judgement->unexplained =
+            reachable_follow(request->model, object, &judgement->edge.possible);
+        if (judgement->unexplained != NO_CALL)
+            return LINEARIZE_NO;
+    }
+    if (!by_clock || !carries_sets)
+        judgement->edge.possible.count = 0;
+    if (result == LINEARIZE_YES)
+        return result;
+    query.narrow = false;
+    query.dead_ends_left = &judgement->dead_ends_left;
+    result = order_search(&query, object);
+    return result == LINEARIZE_NO ? try_other_states(judgement, object, &query, &possible) : result;
+}
+
+static void carry(struct judgement *judgement, const struct boundary_object *edge)
+{
+    struct boundary *const to = judgement->request->to;
+
+    if (!to)
+        return;
+    if (to->count == judgement->to_capacity) {
+        judgement->to_capacity = 2 * to->count + 1;
+        to->objects = resize_array(to->objects, judgement->to_capacity, sizeof *to->objects);
+    }
+    to->objects[to->count++] = *edge;
+}
+
+/* Carries the objects before this one over as they are, and returns where this one stands. */
+static struct boundary_object advance_to(struct judgement *judgement, uint64_t object)
+{
+    const struct boundary *const from = judgement->request->from;
+
+    while (from && judgement->next_from < from->count &&
+           from->objects[judgement->next_from].object <= object) {
+        const struct boundary_object *const edge = &from->objects[judgement->next_from++];
+
+        if (edge->object == object)
+            return *edge;
+        carry(judgement, edge);
+    }
+    return (struct boundary_object){.object = object, .possible.count = 1};
+}
+
+static enum linearize_result judge_objects(struct judgement *judgement, const uint32_t *order,
+                                           const struct call **unexplained)
+{
+    const struct linearize_request *const request = judgement->request;
+    const struct call_log *const log = request->log;
     bool undecided = false;
 
-    for (uint32_t start = 0, end = 0; start < count; start = end) {
-        while (end < count && calls[order[end]].object == calls[order[start]].object)
-            end++;
+    for (uint32_t start = 0, end = 0; start < log->count; start = end) {
+        const uint64_t object = log->calls[order[start]].object;
 
-        const enum linearize_result result = search_object(search, order + start, end - start);
+        judgement->edge = advance_to(judgement, object);
+        judgement->left_before_cut = 0;
+        for (; end < log->count && log->calls[order[end]].object == object; end++)
+            judgement->left_before_cut += order[end] < request->cut;
 
+        const enum linearize_result result =
+            judge_object(judgement, &(struct object_calls){log, order + start, end - start});
+
+        carry(judgement, &judgement->edge);
         undecided |= result == LINEARIZE_UNDECIDED;
-        if (result == LINEARIZE_NO && (!*unexplained || *unexplained > &calls[search->furthest]))
-            *unexplained = &calls[search->furthest];
+        if (result == LINEARIZE_NO &&
+            (!*unexplained || *unexplained > &log->calls[judgement->unexplained]))
+            *unexplained = &log->calls[judgement->unexplained];
+        request->model->pulse();
     }
+    while (request->from && judgement->next_from < request->from->count)
+        carry(judgement, &request->from->objects[judgement->next_from++]);
     if (*unexplained)
         return LINEARIZE_NO;
     return undecided ? LINEARIZE_UNDECIDED : LINEARIZE_YES;
 }
 
-enum linearize_result linearize(const struct call *calls, uint32_t count, sequential_model *model,
-                                void (*pulse)(void), const struct call **unexplained)
+enum linearize_result linearize(const struct linearize_request *request,
+                                const struct call **unexplained)
 {
-    const size_t dead_ends = (size_t)count * DEAD_ENDS_PER_CALL + SPARE_DEAD_ENDS;
-    const size_t slots = (size_t)2 << (64 - __builtin_clzll(dead_ends));
-    uint32_t *const order = calloc(2 * (size_t)count + 1, sizeof *order);
-    struct search search = {
-        .calls = calls,
-        .model = model,
-        .pulse = pulse,
-        .nodes = calloc((size_t)count + 1, sizeof *search.nodes),
-        .choices = calloc((size_t)count + 1, sizeof *search.choices),
-        .dead_ends = calloc(slots, sizeof *search.dead_ends),
-        .dead_end_slots = slots,
+    const struct call_log *const log = request->log;
+    uint32_t *const order = resize_array(NULL, 2 * (size_t)log->count, sizeof *order);
+    struct judgement judgement = {
+        .request = request,
+        .narrow_dead_ends_left = order_search_budget(log->count),
+        .dead_ends_left = order_search_budget(log->count),
     };
-    enum linearize_result result = LINEARIZE_NO_MEMORY;
 
     *unexplained = NULL;
-    if (order && search.nodes && search.choices && search.dead_ends)
-        result = search_objects(&search, group_by_object(calls, count, order, order + count), count,
-                                unexplained);
-    free(search.dead_ends);
-    free(search.choices);
-    free(search.nodes);
+
+    const enum linearize_result result = judge_objects(
+        &judgement, group_by_object(log->calls, log->count, order, order + log->count),
+        unexplained);
+
     free(order);
     return result;
+}
+
+void boundary_release(struct boundary *boundary)
+{
+    free(boundary->objects);
+    free(boundary->early);
+    *boundary = (struct boundary){0};
 }

@@ -3,14 +3,16 @@
  * that no correct structure could have made. It keeps one entry for each value that is inside.
  *
  * Every put has a value of its own, and a call that returns false claims nothing. So a history is
- * linearizable exactly if no value is invented, doubled or lost, and none is overtaken:
+ * linearizable only if no value is invented, doubled or lost, and none is overtaken:
  *
  * - In a queue, when b comes out, each a whose put preceded that of b is overdue.
  * - In a stack, when b comes out, each a that was put by then and stays inside must lie beneath b.
  *   That moves the latest moment at which a can have gone in back to that of b. If this is before
  *   the put of a began, a is overdue.
  *
- * An overdue value is still in order if a take that is already under way returns it.
+ * An overdue value is still in order if a take that is already under way returns it. For a queue
+ * and a bag these rules are complete. For a stack they can miss a flaw that shows only in how
+ * several overlapping takes nest.
  *
  * The puts of a repeated period all use LAP_VALUE, which is only counted. Its copies are held to
  * the same rules, as if each of those puts had lasted from the start of the first to the end of the
