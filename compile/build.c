@@ -93,6 +93,9 @@ static void describe_compilation(const struct build *build, size_t source, enum 
     if (isatty(fileno(build->log->diagnostics)) && !getenv("NO_COLOR"))
         words_add(command, "-fdiagnostics-color");
     words_format(command, "-I%s", recipe->headers.text);
+    /* So that __FILE__, and with it the layout of memory, is the same wherever the source is. */
+    words_format(command,
+                 "-fmacro-prefix-map=%s/=", path_folder(recipe->sources.items[source]).text);
     words_append(command, &recipe->flags[language]);
     compiler_add_form(compiler, form, command);
     words_split(command, "-MD -MT object -MF");

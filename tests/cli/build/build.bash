@@ -12,7 +12,7 @@ program() {
 # passes WORKLOAD: both of its forms run, and do not fail.
 passes() {
     "$REUSECTL" stress --workload "$1" --schedule sim --trials 1 --seed 1 >/dev/null
-    "$REUSECTL" stress --workload "$1" --schedule native --trials 1 --duration 1ms >/dev/null
+    "$REUSECTL" stress --workload "$1" --schedule native --trials 1 >/dev/null
 }
 
 # id_of WORKLOAD
