@@ -8,7 +8,7 @@
 /*
  * A tag can be held for twice the longest stall: a helper of a k-CAS hands its tag on in a DCSS,
  * and whoever helps that may stall as well. A discovered counter gets the same margin for another
- * reason: its rate was timed with the workload's own bookkeeping around each call.
+ * reason: it was timed through calls that the user's own code may inline.
  */
 enum { STALL_MARGIN = 2 };
 

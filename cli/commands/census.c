@@ -218,6 +218,11 @@ static bool check_target(const struct census_run *run, const struct target *targ
 {
     const uint64_t round_ns = target->experiment.duration_ns * run->targets.count;
 
+    if (target->info.is_program)
+        return problem_set(problem, EX_USAGE,
+                           "--workload: %s is a program with main(), and a census needs operations "
+                           "that it can repeat; write an adapter for the structure, or use hunt",
+                           target->info.name);
     if (!target->info.has_probes)
         return problem_set(
             problem, EX_USAGE,

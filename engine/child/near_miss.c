@@ -116,6 +116,22 @@ static const struct watched_check *check_at(const struct access *access)
     return NULL;
 }
 
+void near_miss_begin_operation(uint32_t worker)
+{
+    if (watched.reads)
+        watched.reads[worker].count = 0;
+}
+
+/* A real thread's operations begin unannounced, so the tally of them is watched instead. */
+static void notice_new_operation(struct near_miss_table *table)
+{
+    const uint64_t finished = atomic_load_explicit(&table->worker->operations, memory_order_relaxed);
+
+    if (finished != table->operations)
+        near_miss_begin_operation(table->worker->index);
+    table->operations = finished;
+}
+
 void near_miss_access(const struct access *access)
 {
     if (watched.check_count == 0 || child_worker < 0 || child_worker >= MAX_THREADS ||
@@ -126,6 +142,8 @@ void near_miss_access(const struct access *access)
     const struct watched_check *const check = check_at(access);
     uint128_t held;
 
+    if (near_misses->worker)
+        notice_new_operation(near_misses);
     if (check && access_is_check(reads, access, &held)) {
         const uint64_t distance = distance_between(check->counter, held, access->found);
 

@@ -24,6 +24,10 @@ struct near_miss_table {
     uint32_t count;
     const struct reusectl_site *sites[CENSUS_MAX_SITES];
     struct census_site counts[CENSUS_MAX_SITES];
+
+    /* The real thread that owns it, and how many operations that had finished at its last access. */
+    const struct reusectl_worker *worker;
+    uint64_t operations;
 };
 
 /* The calling thread's, or NULL. */
@@ -38,6 +42,8 @@ struct census_site *near_miss_add_site(struct near_miss_table *table,
                                        const struct reusectl_site *site);
 /* The hooks of a built workload call this after each access. */
 void near_miss_access(const struct access *access);
+/* A simulated thread begins an operation. A word that it read before is no longer held. */
+void near_miss_begin_operation(uint32_t worker);
 /* Adds a stopped thread's counts to the shared result. */
 void near_miss_submit(const struct near_miss_table *table);
 

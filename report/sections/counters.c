@@ -84,10 +84,10 @@ void section_counters(struct page *page, const struct analysis *analysis,
     if (soonest)
         page_say(page, TONE_PLAIN,
                  "The top rate is that of the plain form, running alone on this machine. A lap "
-                 "is extrapolated from it. The shortest pause is half a lap, because a tight loop "
-                 "can outrun the workload that was timed.");
+                 "is extrapolated from it. The shortest pause is half a lap, because your own "
+                 "calls may be inlined, or faster in some other way, than those that were timed.");
     else
         page_say(page, TONE_WARNING,
                  "No rate was measured. That takes the plain form of the code, which "
-                 "\"reusectl build\" adds to the object, and a native trial of it that passes.");
+                 "\"reusectl build\" adds to the object (see its --plain), and a native trial of it that passes.");
 }
