@@ -1,6 +1,7 @@
 #include "hunt/witness/replay.h"
 #include "cli/output.h"
 #include "cli/progress.h"
+#include "cli/strict.h"
 #include "cli/targets.h"
 #include "db/db.h"
 #include "engine/interrupt.h"
@@ -37,7 +38,7 @@ static struct {
     struct output output;
     struct progress progress;
     struct trace *trace;
-    bool strict;
+    const struct arguments *arguments;
 } self = {.trace = &self.witness.trace};
 
 static bool find_workload(const struct arguments *arguments, const struct experiment *experiment,
@@ -131,7 +132,7 @@ static bool prepare(const struct arguments *arguments, struct problem *problem)
         return problem_set(problem, EX_USAGE, "replay takes either a witness file or --trial ID");
     if (files.count == 0 && flag_given(arguments, &real_threads_flag))
         return problem_set(problem, EX_USAGE, "--real-threads takes a witness file, not a trial");
-    self.strict = flag_given(arguments, &strict_flag);
+    self.arguments = arguments;
     if (files.count == 0)
         return prepare_trial(arguments, problem);
     self.path = files.items[0];
@@ -189,14 +190,17 @@ static int exit_status(void)
 
     if (outcome_is_failure(trace->outcome))
         return trace->confirmed || self.witness.skip_ahead ? EXIT_TRIAL_FAILED : EXIT_INCONCLUSIVE;
-    if (self.strict && (trace->undecided || trace->races_ignored != 0 || !trace->confirmed)) {
-        notice("--strict: this pass rests on %s",
-               trace->undecided    ? "a history that could not be judged"
-               : !trace->confirmed ? "operations that were not run"
-                                   : "races that were passed over");
+    if (self.replay.inconclusive)
         return EXIT_INCONCLUSIVE;
-    }
-    return self.replay.inconclusive ? EXIT_INCONCLUSIVE : EX_OK;
+
+    const struct tally tally = {.undecided = trace->undecided,
+                                .races_ignored = trace->races_ignored};
+    const int status =
+        strict_status(self.arguments, EX_OK, &self.info, self.request.experiment, &tally);
+
+    return trace->skipped_operations != 0 || trace->skip_ahead
+               ? strict_object(self.arguments, status, "some operations were not run")
+               : status;
 }
 
 static void end_in_foreground(const struct trial *trial)

@@ -18,6 +18,7 @@ enum {
     NARROWEST_TEXT = 34, /* with many threads, text runs on into the next columns */
     USUAL_STEP = 50,     /* the width of an access with two values */
     NARROWEST_STRIDE = 5,
+    WIDEST_SOURCE = 40,
     INDENT = 2,
     SOURCE_SIZE = 3 * NAME_SIZE,
 };
@@ -31,14 +32,37 @@ struct layout {
     bool has_sources; /* in the right margin */
 };
 
+/* A long one loses its function's class, and then the middle of its file's name. */
+static const char *short_source(const struct trace_event *event, char text[SOURCE_SIZE])
+{
+    enum { KEPT = 12 }; /* of a file's name, with the dots */
+    struct trace_event shortened = *event;
+    const char *const member = strrchr(event->function, ':');
+
+    if (event->line == 0 || strlen(event_source(event, " ", text, SOURCE_SIZE)) <= WIDEST_SOURCE)
+        return event_source(event, " ", text, SOURCE_SIZE);
+    if (member && member[1] != '{')
+        snprintf(shortened.function, sizeof shortened.function, "%s", member + 1);
+
+    const size_t length = strlen(event_source(&shortened, " ", text, SOURCE_SIZE));
+    const size_t name = strlen(event->site);
+    const char *const extension = strrchr(event->site, '.');
+    const size_t cut = length - WIDEST_SOURCE + strlen("..");
+
+    if (length > WIDEST_SOURCE && extension && name >= KEPT + cut &&
+        cut < (size_t)(extension - event->site))
+        snprintf(shortened.site, sizeof shortened.site, "%.*s..%s",
+                 (int)((size_t)(extension - event->site) - cut), event->site, extension);
+    return event_source(&shortened, " ", text, SOURCE_SIZE);
+}
+
 static uint32_t widest_source(const struct trace *trace)
 {
     char source[SOURCE_SIZE];
     size_t widest = 0;
 
     for (uint32_t index = 0; index < trace->event_count; index++) {
-        const size_t width =
-            strlen(event_source(&trace->events[index], " ", source, sizeof source));
+        const size_t width = strlen(short_source(&trace->events[index], source));
 
         widest = width > widest ? width : widest;
     }
@@ -132,7 +156,7 @@ static void put_event(const struct layout *layout, uint32_t number, const struct
     char source[SOURCE_SIZE];
     char text[TEXT_SIZE + 2 * SOURCE_SIZE];
 
-    event_source(event, " ", source, sizeof source);
+    short_source(event, source);
     snprintf(text, sizeof text, "%s%s%s%s%s%s", look->banner ? look->banner : "",
              look->banner ? " " : "", event->text, bracketed ? " [" : "", bracketed ? source : "",
              bracketed ? "]" : "");

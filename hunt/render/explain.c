@@ -92,24 +92,30 @@ static void explain_tag(struct trace *trace, const struct aba *culprit,
     add_other_matches(trace);
 }
 
+static const char *article_for(uint32_t bits)
+{
+    return bits == 8 || bits == 11 || bits == 18 ? "n" : "";
+}
+
+/* One line may check several words, so the place is the culprit's own, and not the counter's. */
 static void describe_counter(struct trace *trace, const struct found_counter *counter,
-                             const char *word)
+                             const struct trace_log *log)
 {
     const bool at_top = counter->low_bit + counter->bits == counter->word_bits;
-    const bool whole = at_top && counter->low_bit == 0;
+    char place[3 * TEXT_SIZE] = "";
 
-    if (whole)
-        APPEND(trace->explanation, "The %" PRIu32 " bits", counter->bits);
+    APPEND(place, "%s", log->place);
+    if (strcmp(log->word, log->place) != 0)
+        APPEND(place, " (%s below)", log->word);
+    if (at_top && counter->low_bit == 0)
+        APPEND(trace->explanation, "There is a%s %" PRIu32 "-bit counter in %s.",
+               article_for(counter->bits), counter->bits, place);
     else if (at_top || counter->low_bit == 0)
-        APPEND(trace->explanation, "The %s %" PRIu32 " bits", at_top ? "top" : "low",
-               counter->bits);
+        APPEND(trace->explanation, "The %s %" PRIu32 " bits of %s are a counter.",
+               at_top ? "top" : "low", counter->bits, place);
     else
-        APPEND(trace->explanation, "Bits %" PRIu32 " to %" PRIu32, counter->low_bit,
-               counter->low_bit + counter->bits - 1);
-    APPEND(trace->explanation, " of %s", counter->place);
-    if (word[0] != '\0' && strcmp(word, counter->place) != 0)
-        APPEND(trace->explanation, " (%s below)", word);
-    APPEND(trace->explanation, " are a counter.");
+        APPEND(trace->explanation, "Bits %" PRIu32 " to %" PRIu32 " of %s are a counter.",
+               counter->low_bit, counter->low_bit + counter->bits - 1, place);
     if (counter->wrap_seconds > 0)
         APPEND(trace->explanation,
                " It wraps in %s operations, which take about %s (extrapolated from the "
@@ -150,10 +156,9 @@ static void explain_word(struct trace *trace, const struct trace_log *log,
     trace->wrapped = counter != NULL;
     if (counter) {
         APPEND(trace->cause,
-               "%s %" PRIu32 "-bit counter wrapped while T%" PRId32 " was paused at %s (ABA).",
-               counter->bits == 8 || counter->bits == 11 || counter->bits == 18 ? "An" : "A",
-               counter->bits, check->thread, position);
-        describe_counter(trace, counter, log->word);
+               "A%s %" PRIu32 "-bit counter wrapped while T%" PRId32 " was paused at %s (ABA).",
+               article_for(counter->bits), counter->bits, check->thread, position);
+        describe_counter(trace, counter, log);
         APPEND(trace->explanation,
                " If a thread pauses that long at %s, it takes the word to be unchanged.", source);
     } else {
@@ -183,6 +188,7 @@ static bool has_lap(const struct trace_log *log)
 static void explain_without_aba(struct trace *trace, const struct trace_log *log)
 {
     const struct trace_event *const stale = find_event(trace, TRACE_STALE, RANK_ASIDE);
+    const struct trace_event *const held = find_event(trace, TRACE_HELD, RANK_ASIDE);
     char source[SOURCE_SIZE];
 
     if (trace->outcome == OUTCOME_RACE) {
@@ -212,31 +218,43 @@ static void explain_without_aba(struct trace *trace, const struct trace_log *log
         APPEND(trace->explanation,
                "No check passed on a word that had changed, so no ABA was seen. But the failure "
                "comes only after a long run of operations, so a counter may well have overflowed.");
-    else if (!trace->program)
+    else if (held)
         APPEND(trace->explanation,
-               "No check passed on a word that had changed, so no ABA was seen.");
+               "No ABA was seen. T%" PRId32 " was paused at %s while another thread ran.",
+               held->thread, event_source(held, " in ", source, sizeof source));
 }
 
-static bool names_block(const char *text, const char *name)
+static bool shows_block(const struct trace *trace, uint32_t number)
 {
-    for (const char *at = text; (at = strstr(at, name)); at++) {
-        if (!isdigit((unsigned char)at[strlen(name)]))
-            return true;
+    char name[NAME_SIZE];
+    const int length = snprintf(name, sizeof name, "block%" PRIu32, number);
+
+    for (uint32_t index = 0; index < trace->event_count; index++) {
+        for (const char *at = trace->events[index].text; (at = strstr(at, name)); at++) {
+            if (!isdigit((unsigned char)at[length]))
+                return true;
+        }
     }
     return false;
 }
 
+/* Blocks of one size from one line share a line of the legend. */
 static void list_blocks(struct trace *trace, const struct trace_log *log)
 {
-    for (uint32_t block = 0; block < log->block_count; block++) {
-        char name[NAME_SIZE];
-        bool shown = false;
+    bool listed[TRACE_LOG_BLOCKS] = {false};
 
-        snprintf(name, sizeof name, "block%" PRIu32, block + 1);
-        for (uint32_t index = 0; index < trace->event_count; index++)
-            shown |= names_block(trace->events[index].text, name);
-        if (shown && strlen(trace->blocks) + 2 * TEXT_SIZE < sizeof trace->blocks)
-            APPEND(trace->blocks, "%s is %s.\n", name, log->blocks[block]);
+    for (uint32_t first = 0; first < log->block_count; first++) {
+        char line[3 * TEXT_SIZE] = "";
+
+        for (uint32_t block = first; block < log->block_count; block++) {
+            if (listed[block] || strcmp(log->blocks[block], log->blocks[first]) != 0)
+                continue;
+            listed[block] = true;
+            if (shows_block(trace, block + 1) && strlen(line) < TEXT_SIZE)
+                APPEND(line, "%sblock%" PRIu32, line[0] != '\0' ? ", " : "", block + 1);
+        }
+        if (line[0] != '\0' && strlen(trace->blocks) + sizeof line < sizeof trace->blocks)
+            APPEND(trace->blocks, "%s: %s.\n", line, log->blocks[first]);
     }
 }
 

@@ -14,7 +14,7 @@ enum {
     MOST_OPERATIONS = 24,
     USUAL_OPERATIONS = 14, /* those with no special claim fill the trace up to this many */
     MOST_MENTIONS = 4,
-    MOST_EVENTS = 48,
+    MOST_EVENTS = 44,
     LEFT_OUT = RANK_ASIDE + 1,
 };
 
@@ -165,8 +165,12 @@ static uint32_t rank_of_step(const struct selection *selection, const struct ope
 
     if (entry->address && !entry->atomic && !is_shared(selection->log, entry))
         return LEFT_OUT;
-    if (selection->program || entry->event.operation == selection->culprit->matched.operation)
+    if (selection->program)
         return RANK_ACTION;
+    if (entry->event.operation == selection->culprit->matched.operation)
+        return entry->number > selection->culprit->matched.event && (reads || !entry->atomic)
+                   ? RANK_ASIDE
+                   : RANK_ACTION;
     if (operation->detailed)
         return reads || !entry->atomic ? RANK_DETAIL : RANK_ACTION;
     if (!has_culprit || !operation->has_call)
@@ -221,6 +225,7 @@ static void mark_culprit(const struct aba *culprit, const struct trace_entry *en
         return;
     if (entry->number == culprit->matched.event) {
         event->kind = TRACE_FALSE_MATCH;
+        event_add_text(event, ", though the word changed in between");
         event->reuses = culprit->spans_lap ? 0 : culprit->reuses;
     } else if (entry->number == culprit->damage.event) {
         event->kind = TRACE_DAMAGE;

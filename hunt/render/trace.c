@@ -14,8 +14,6 @@ struct run {
     bool asked;
     bool finished;
     struct attempt attempt;
-    enum obstacle obstacle;
-    uint64_t skipped_operations;
     uint32_t threads;
 };
 
@@ -99,11 +97,8 @@ static bool keep_result(void *context, const struct trial_request *request,
 
     (void)request;
     run->attempt = attempt_of(result);
-    run->obstacle = result->obstacle;
-    if (result->log) {
-        run->skipped_operations = result->log->skipped_operations;
+    if (result->log && result->log->threads <= MAX_THREADS)
         run->threads = result->log->threads;
-    }
     run->finished = true;
     return true;
 }
@@ -127,18 +122,11 @@ static void watch_lap(void *context, const struct trial_request *request,
 
 static bool run_once(struct run *run, struct problem *problem)
 {
-    const char *const detail = run->attempt.trial.detail;
-
     run->asked = run->finished = false;
     engine_run_watched(&(struct trial_source){run, ask_once, keep_result, may_continue}, watch_lap);
     if (!run->finished)
         return problem_set(problem, EX_TEMPFAIL, "interrupted");
-    if (run->attempt.trial.outcome != OUTCOME_ERROR)
-        return true;
-    if (run->obstacle == OBSTACLE_REFUSAL || run->obstacle == OBSTACLE_MISTAKE)
-        return problem_set(problem, run->obstacle == OBSTACLE_REFUSAL ? EX_USAGE : EX_DATAERR, "%s",
-                           detail);
-    return problem_set(problem, EX_OSERR, "the run was spoiled: %s", detail);
+    return attempt_is_usable(&run->attempt, problem);
 }
 
 bool trace_outcome(struct trace *trace, const struct trial_request *request,
@@ -183,14 +171,14 @@ static bool fill_log(struct run *run, struct trace_log *log, const struct trace 
     return same_ending(&first, &run->attempt.ending) || trace_refuse_unrepeatable(trace, problem);
 }
 
-static void make_trace(struct trace *trace, const struct run *run, const struct trace_log *log)
+static void make_trace(struct trace *trace, const struct run *run, struct trace_log *log)
 {
     const struct trial *const trial = &run->attempt.trial;
 
     trace->traced = true;
     trace->real_threads = run->options->real_threads;
     trace->skip_ahead = run->attempt.skips != 0;
-    trace->skipped_operations = run->skipped_operations;
+    trace->skipped_operations = run->attempt.skipped_operations;
     trace->confirmed = !trace->skip_ahead && trace->skipped_operations == 0;
     trace->false_matches = log->false_matches;
     if (trace->program && run->threads != 0)
@@ -200,6 +188,7 @@ static void make_trace(struct trace *trace, const struct run *run, const struct 
     if (!outcome_is_failure(trial->outcome))
         return;
     snprintf(trace->output, sizeof trace->output, "%s", log->output);
+    trace_log_end_lap(log, trial->operations);
     select_events(trace, log);
     trace_conclude(trace, trial);
     explain_failure(trace, log, run->request->info->step);

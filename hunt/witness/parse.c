@@ -307,7 +307,9 @@ struct parse_result parse_words(struct witness *witness, char *words)
     memset(&witness->trace, 0, sizeof witness->trace);
     parser.version = take_number(&parser, WITNESS_MAGIC, 1, WITNESS_VERSION);
     read_set_up(&parser, witness);
-    read_interleaving(&parser, witness->experiment.threads, &witness->interleaving);
+    /* A program starts threads of its own, so their number is not known beforehand. */
+    read_interleaving(&parser, parser.version == 1 ? witness->experiment.threads : MAX_THREADS,
+                      &witness->interleaving);
     witness->ending.outcome = read_outcome(&parser);
     witness->ending.steps = read_number_line(&parser, "steps", 0, UINT64_MAX);
     witness->ending.digest = read_number_line(&parser, "digest", 0, UINT64_MAX);

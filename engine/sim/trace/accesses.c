@@ -163,9 +163,12 @@ static void accuse(const struct thread_state *state, const struct access *check)
         return;
     *culprit = state->suspect;
     culprit_weight = state->suspect_weight;
-    if (check && recorder_follows(scheduler.current))
-        snprintf(trace_log->word, sizeof trace_log->word, "%s",
-                 name_location(check->address, check->size).text);
+    if (!check || !recorder_follows(scheduler.current))
+        return;
+    snprintf(trace_log->word, sizeof trace_log->word, "%s",
+             name_location(check->address, check->size).text);
+    snprintf(trace_log->place, sizeof trace_log->place, "%s",
+             name_word(check->address, check->size).text);
 }
 
 static bool is_write(const struct access *access)
@@ -269,14 +272,13 @@ void accesses_held(const struct sim_thread *thread)
     recorder_append(&entry);
 }
 
-static void word_wait(struct trace_entry *entry, const struct wait *wait, const char *how_long)
+static void word_wait(struct trace_entry *entry, const struct wait *wait, const char *verb)
 {
-    char owner[32] = "";
-
-    if (wait->owner >= 0)
-        snprintf(owner, sizeof owner, "T%" PRId32 ", on ", wait->owner);
     set_source_line(&entry->event, wait->code);
-    entry_set_text(entry, "waits%s for %s%s", how_long, owner, wait->what);
+    if (wait->owner >= 0)
+        entry_set_text(entry, "%s for T%" PRId32 " (%s)", verb, wait->owner, wait->what);
+    else
+        entry_set_text(entry, "%s for %s", verb, wait->what);
 }
 
 void accesses_block(const struct sim_thread *thread)
@@ -286,14 +288,14 @@ void accesses_block(const struct sim_thread *thread)
     accesses_flush();
     if (!is_wanted(thread))
         return;
-    word_wait(&entry, &thread->wait, "");
+    word_wait(&entry, &thread->wait, "waits");
     recorder_append(&entry);
 }
 
 void accesses_stuck(const struct sim_thread *thread, struct trace_entry *entry)
 {
     if (thread->blocked)
-        word_wait(entry, &thread->wait, " for ever");
+        word_wait(entry, &thread->wait, "still waits");
     else
         set_source_line(&entry->event, thread->code);
 }

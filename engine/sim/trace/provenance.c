@@ -128,7 +128,7 @@ static struct held_tag recall(const struct sim_thread *thread, uint64_t tag,
             break;
         if (held->tag_origin.tag != tag)
             continue;
-        if (held->tag_origin.origin == where)
+        if (where && held->tag_origin.origin == where)
             return *held;
         if (!latest)
             latest = held;
@@ -207,6 +207,10 @@ static bool check(const struct sim_thread *thread, const struct reusectl_site *s
 
     if (one == other || one == 0 || other == 0)
         return false;
+    /* A carried tag that has been taken again from another word is checked as the new one. */
+    if (site && (site->claims & REUSECTL_CARRIED) &&
+        recall(thread, tag, NULL).tag_origin.generation == other)
+        return false;
     /* From here on the thread deals with the later operation, and rightly so. */
     if (site && (site->claims & REUSECTL_HARMLESS)) {
         found.origin = where;
@@ -237,9 +241,14 @@ static void take(const struct sim_thread *thread, const struct reusectl_site *si
     }
     if (was_reset(where, tag))
         tag_origin.generation = counters[reusectl_tag_counter(tag)].generation;
-    /* With no site it comes out of a descriptor, which only passes it on. */
+    /*
+     * With no site it comes out of a descriptor, which only passes it on. Such a copy must not
+     * count as taken from its counter's word, or it would hide every later tag with the same bits.
+     */
     if (site)
         tag_origin.origin = where;
+    else if (tag_origin.origin == counters[reusectl_tag_counter(tag)].address)
+        tag_origin.origin = NULL;
     remember(thread, tag_origin, now);
 }
 

@@ -32,6 +32,9 @@ void trace_log_accept(struct trace_log *log)
 {
     END_STRING(log->mistake);
     END_STRING(log->word);
+    END_STRING(log->place);
+    if (log->repeat.thread < 0 || log->repeat.thread >= MAX_THREADS)
+        log->repeat.thread = TRACE_NO_THREAD;
     if (log->output_length >= sizeof log->output)
         log->output_length = 0;
     log->output[log->output_length] = '\0';
@@ -51,6 +54,18 @@ void trace_log_accept(struct trace_log *log)
         END_STRING(event->function);
         END_STRING(event->text);
     }
+}
+
+void trace_log_end_lap(struct trace_log *log, uint64_t operations)
+{
+    if (log->repeat.running && operations > log->repeat.accounted && !log->incomplete &&
+        log->entry_count < TRACE_LOG_ENTRIES)
+        log->entries[log->entry_count++] =
+            (struct trace_entry){{TRACE_FOLD, .thread = log->repeat.thread,
+                                  .operations = operations - log->repeat.accounted},
+                                 .counter = NO_COUNTER,
+                                 .in_lap = true};
+    log->repeat.running = false;
 }
 
 bool aba_includes(const struct aba *aba, uint64_t event)

@@ -60,11 +60,18 @@ struct trace_log {
 
     /* From the child. */
     struct focus focus;
-    uint64_t false_matches;  /* at sites that can do harm */
-    bool incomplete;         /* there was no room for every operation outside the laps */
-    bool unwatched;          /* tags were not followed through the middle of a lap */
+    uint64_t false_matches; /* at sites that can do harm */
+    bool incomplete;        /* there was no room for every operation outside the laps */
+    bool unwatched;         /* tags were not followed through the middle of a lap */
+    /* The TURN_REPEAT or TURN_VARY under way, which a failure may cut short. */
+    struct {
+        bool running;
+        int32_t thread;     /* that runs it, or TRACE_NO_THREAD for several */
+        uint64_t accounted; /* operations of the run before it, and those of it that have entries */
+    } repeat;
     char mistake[TEXT_SIZE]; /* in the workload's annotations */
     char word[TEXT_SIZE];    /* the culprit's, as the entries name it */
+    char place[TEXT_SIZE];   /* the same word, as a counter's place is named */
     uint32_t output_length;
     char output[TRACE_OUTPUT_SIZE];
     uint32_t block_count;
@@ -80,6 +87,9 @@ void trace_log_destroy(struct trace_log *log);
 void trace_log_refocus(struct trace_log *log);
 /* In the parent: drops whatever a corrupted child left out of range, and ends the strings. */
 void trace_log_accept(struct trace_log *log);
+
+/* Folds the rest of a repeat that is under way. The run has finished so many operations. */
+void trace_log_end_lap(struct trace_log *log, uint64_t operations);
 
 /* Whether the event is one of those that the ABA consists of. */
 bool aba_includes(const struct aba *aba, uint64_t event);

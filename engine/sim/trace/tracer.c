@@ -34,13 +34,8 @@ static struct {
     uint64_t unwatched_operations;
 } lap;
 
-/* The TURN_REPEAT or TURN_VARY under way. */
-static struct {
-    bool running;
-    uint64_t begun;
-    uint64_t shown; /* operations that have ended in the log */
-    int32_t thread; /* that runs it, or TRACE_NO_THREAD for several */
-} repeat;
+/* Operations that the TURN_REPEAT or TURN_VARY under way has begun. */
+static uint64_t begun_in_repeat;
 
 static bool is_built(void)
 {
@@ -140,12 +135,9 @@ void tracer_begin(const struct sim_thread *thread, bool in_lap)
         wanted = pace_lap();
     if (lap.unwatched)
         return;
-    if (repeat.running) {
-        wanted = repeat.begun < SHOWN_OF_REPEAT && (reusectl_probes.wanted & WANT_ACCESSES);
-        if (repeat.begun++ == 0)
-            repeat.thread = (int32_t)thread->worker.index;
-        else if (repeat.thread != (int32_t)thread->worker.index)
-            repeat.thread = TRACE_NO_THREAD;
+    if (trace_log->repeat.running) {
+        wanted = begun_in_repeat++ < SHOWN_OF_REPEAT;
+        in_lap = true;
     }
     tags_begin(thread);
     recorder_begin(thread, wanted, in_lap);
@@ -161,10 +153,10 @@ void tracer_end(const struct sim_thread *thread)
     }
     if (is_built())
         accesses_end(thread);
-    if (!repeat.running || recorder_follows(thread)) {
-        repeat.shown++;
-        recorder_end(thread);
-    }
+    if (trace_log->repeat.running && !recorder_follows(thread))
+        return;
+    trace_log->repeat.accounted++;
+    recorder_end(thread);
 }
 
 void tracer_switch(const struct sim_thread *thread)
@@ -254,22 +246,25 @@ void tracer_output(const char *bytes, size_t size)
 
 void tracer_repeat_begin(const struct turn *turn)
 {
-    (void)turn;
-    repeat.running = true;
-    repeat.begun = repeat.shown = 0;
-    repeat.thread = TRACE_NO_THREAD;
+    const struct turn *const period = turn + 1;
+
+    begun_in_repeat = 0;
+    trace_log->repeat.running = true;
+    trace_log->repeat.accounted = scheduler.operations;
+    trace_log->repeat.thread = TRACE_NO_THREAD;
+    for (uint64_t index = 0; index < turn->steps && period[index].thread == period->thread;
+         index++) {
+        if (index + 1 == turn->steps && period->thread < scheduler.count)
+            trace_log->repeat.thread = (int32_t)period->thread;
+    }
 }
 
 void tracer_repeat_end(uint64_t operations, uint64_t skipped)
 {
+    (void)operations;
     (void)skipped;
-    repeat.running = false;
     accesses_lap_ended();
-    if (operations > repeat.shown)
-        recorder_append(&(struct trace_entry){
-            {TRACE_FOLD, .thread = repeat.thread, .operations = operations - repeat.shown},
-            .counter = NO_COUNTER,
-            .in_lap = true});
+    trace_log_end_lap(trace_log, scheduler.operations);
 }
 
 void reusectl_on_say(const char *format, ...)

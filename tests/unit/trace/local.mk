@@ -1,4 +1,5 @@
 UNIT_TESTS += \
+	tests/unit/trace/test_tracer \
 	tests/unit/trace/test_witness
 SIM_TESTS += \
 	tests/unit/trace/test_witness

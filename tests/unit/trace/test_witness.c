@@ -222,7 +222,7 @@ static void fuzzed_witnesses_are_refused_or_safe_to_run(void **unused)
         accepted++;
         assert_true(parsed.bits == NO_BITS || (parsed.bits >= MIN_BITS && parsed.bits <= MAX_BITS));
         assert_in_range(parsed.experiment.threads, 1, MAX_THREADS);
-        assert_true(interleaving_is_valid(&parsed.interleaving, parsed.experiment.threads));
+        assert_true(interleaving_is_valid(&parsed.interleaving, MAX_THREADS));
         assert_true(parse(text, write_into(text, &parsed)));
     }
     assert_in_range(accepted, FUZZ_ROUNDS / 100, FUZZ_ROUNDS / 2);
