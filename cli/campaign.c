@@ -48,13 +48,13 @@ static uint64_t reserve(const struct campaign *campaign)
 /* A program starts its own threads, and runs to its end. */
 static bool refuse_unsuited_to_programs(struct campaign *campaign)
 {
-    static const struct flag *const unsuited[] = {&threads_flag, &duration_flag, &operations_flag};
+    static const struct flag *const unsuited[] = {&threads_flag, &duration_flag, &operations_flag,
+                                                  NULL};
 
     for (size_t index = 0; index < campaign->targets.count; index++) {
         const struct workload_info *const info = &campaign->targets.items[index].info;
 
-        for (size_t flag = 0; info->is_program && flag < sizeof unsuited / sizeof *unsuited;
-             flag++) {
+        for (size_t flag = 0; info->is_program && unsuited[flag] != NULL; flag++) {
             if (flag_given(campaign->arguments, unsuited[flag]))
                 return problem_set(&campaign->problem, EX_USAGE,
                                    "--%s does not apply to %s: a program starts its own threads, "

@@ -3,6 +3,7 @@
 #include "engine/system.h"
 #include "sweep/trial_length.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 /* After a spoiled trial. It doubles, so that a sick machine does not flood the database. */
@@ -18,6 +19,7 @@ bool soak_scheduler_init(struct soak_scheduler *scheduler, const struct targets 
                          uint64_t budget_ns, bool fixed)
 {
     scheduler->count = targets_count_cells(targets);
+    assert(scheduler->count > 0);
     scheduler->jobs = calloc(scheduler->count, sizeof *scheduler->jobs);
     /* The rest of its share is for the short trial that measures its pace, and for delays. */
     scheduler->longest_ns = fixed ? 0 : budget_ns / scheduler->count / 10 * 8;

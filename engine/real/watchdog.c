@@ -23,8 +23,9 @@ struct watch {
     uint64_t operations;
     uint64_t cpu_ns;
     uint64_t burned_ns;
-    uint64_t slept_ns;
-    uint64_t idle_ns; /* with no CPU time, where /proc does not say why */
+    uint64_t slept_ns; /* in all, since a loop that backs off wakes now and then */
+    bool asleep;
+    uint64_t idle_ns; /* with hardly any CPU time, where /proc does not say why */
 };
 
 static struct watch watches[MAX_THREADS];
@@ -56,7 +57,8 @@ static void note_tick(const struct worker_thread *thread, struct watch *watch, b
 
     const uint64_t used_ns = watch->burned_ns - burned_ns;
 
-    watch->slept_ns = state == 'S' ? watch->slept_ns + TICK : 0;
+    watch->asleep = state == 'S';
+    watch->slept_ns += watch->asleep ? TICK : 0;
     watch->idle_ns = state == '?' && used_ns < TICK / 100 ? watch->idle_ns + TICK : 0;
 }
 
@@ -133,7 +135,7 @@ static void judge(const struct worker_pool *pool, uint32_t working)
             note_tick(thread, watch, excused);
         if (watch->burned_ns >= spin_ns)
             spinning++;
-        else if (watch->slept_ns >= sleep_ns ||
+        else if ((watch->asleep && watch->slept_ns >= sleep_ns) ||
                  watch->idle_ns >= greater(sleep_ns, LONGEST_STARVATION))
             blocked++;
     }

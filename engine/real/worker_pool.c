@@ -92,8 +92,10 @@ static void *work(void *argument)
     atomic_store(&thread->probes, &reusectl_probes);
     if (run->workload->enter)
         run->workload->enter(run->state, &thread->worker);
-    if (run->request->count_near_misses)
+    if (run->request->count_near_misses) {
         thread->near_misses = near_miss_start();
+        thread->near_misses->worker = &thread->worker;
+    }
     if (run->request->experiment->schedule == SCHEDULE_CHAOS)
         chaos_join(run, &thread->worker);
     for (;;) {

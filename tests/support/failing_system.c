@@ -9,7 +9,6 @@
  *
  * At exit, the number of such calls is written to the file $FAIL_COUNT.
  */
-#define _GNU_SOURCE
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -34,18 +33,19 @@ static uintptr_t sqlite_start;
 static uintptr_t sqlite_size;
 
 /* The function that ours stands in front of. */
-#define REAL(name)                                    \
-    (__extension__({                                  \
-        static __typeof__(name) *real;                \
-        if (!real)                                    \
+#define REAL(name)                                     \
+    (__extension__({                                   \
+        static __typeof__(name) *real;                 \
+        if (!real)                                     \
             *(void **)&real = dlsym(RTLD_NEXT, #name); \
-        real;                                         \
+        real;                                          \
     }))
 
 static int find_sqlite(struct dl_phdr_info *library, size_t size, void *unused)
 {
     (void)size, (void)unused;
-    for (int index = 0; strstr(library->dlpi_name, "libsqlite3") && index < library->dlpi_phnum; index++) {
+    for (int index = 0; strstr(library->dlpi_name, "libsqlite3") && index < library->dlpi_phnum;
+         index++) {
         const Elf64_Phdr *const segment = &library->dlpi_phdr[index];
 
         if (segment->p_type == PT_LOAD && (segment->p_flags & PF_X) != 0) {
@@ -102,7 +102,7 @@ static bool allocation_fails(const void *caller)
            ((uintptr_t)caller - sqlite_start >= sqlite_size && fails("own allocation", ENOMEM));
 }
 
-/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): the C library's are reserved. */
+/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): libc's are reserved. */
 void *malloc(size_t size)
 {
     return allocation_fails(__builtin_return_address(0)) ? NULL : REAL(malloc)(size);

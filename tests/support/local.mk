@@ -22,7 +22,7 @@ tests/support/leaping_clock.so: tests/support/leaping_clock.c
 check_DATA += tests/support/failing_system.so
 CLEANFILES += tests/support/failing_system.so
 tests/support/failing_system.so: tests/support/failing_system.c
-	$(AM_V_CC)$(MKDIR_P) $(@D) && $(CC) -shared -fPIC -o $@ $< -ldl
+	$(AM_V_CC)$(MKDIR_P) $(@D) && $(CC) -D_GNU_SOURCE -shared -fPIC -o $@ $< -ldl
 tests/support/refuse_numa: tests/support/refuse_numa.c
 	$(AM_V_CC)$(MKDIR_P) $(@D) && $(CC) -o $@ $<
 

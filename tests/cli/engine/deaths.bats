@@ -33,7 +33,7 @@ ends() {
 @test "a crash is a fault, whatever an earlier call left in errno" {
     WAY=null ends 1 "fault|SIGSEGV at address 0x0 in T1, after probe point 'step'" "${SIM[@]}"
     WAY=null ends 1 'fault|SIGSEGV at address 0x0 in T1*' "${REAL[@]}"
-    WAY=trap ends 1 'fault|SIG@(ILL|TRAP)*in T1*' "${SIM[@]}"
+    WAY='trap' ends 1 'fault|SIG@(ILL|TRAP)*in T1*' "${SIM[@]}"
     WAY=null WHEN=setup ends 1 'fault|while setting up: SIGSEGV*' "${SIM[@]}"
 }
 
@@ -122,6 +122,7 @@ END
     WAY=labour NUMBER=400 ends 0 'ok|' "${REAL[@]}"
     WAY=sleep NUMBER=600 ends 0 'ok|' "${REAL[@]}"
     WAY=spin ends 1 'hang|1 of 2 threads spin*limit of 0.1 s*' "${REAL[@]}" --hang-timeout 100ms
+    WAY=poll ends 1 'hang|1 of 2 threads*' "${REAL[@]}" --hang-timeout 300ms
     WAY=spin ends 1 'hang|no sign of progress*' "${SIM[@]}" --hang-timeout 100ms
 }
 

@@ -1,6 +1,7 @@
 #!/usr/bin/env bats
 # Users keep their databases for years. fixtures/version-1.db was written by 0.1.0, and has a row in
-# every table. Never remake it: if a test here fails, the schema needs a further step.
+# every table. version-2.db was written by 0.2.0, and has all that that version added. Never remake
+# them: if a test here fails, the schema needs a further step.
 
 load ../../support/common
 load ../../support/processes
@@ -56,4 +57,57 @@ holds() {
     [ "$(sql 'SELECT count(*) FROM results')" = 41 ]
     schema='SELECT sql FROM sqlite_schema ORDER BY name; PRAGMA user_version'
     diff <(sql "$schema") <(sql "$schema" new.db)
+}
+
+@test "an upgrade keeps every trial, its id and the user's own views" {
+    local columns
+
+    sql 'CREATE VIEW mine AS SELECT workload, count(*) FROM results GROUP BY 1;
+         CREATE VIEW broken AS SELECT * FROM no_such_table'
+    columns=$(sql "SELECT group_concat(name) FROM pragma_table_info('results')")
+    before=$(sql "SELECT $columns FROM results ORDER BY id; SELECT * FROM mine")
+    touch empty.db
+    reusectl merge empty.db
+    [ "$(sql 'PRAGMA user_version; PRAGMA integrity_check; PRAGMA foreign_key_check')" = $'2\nok' ]
+    [ "$(sql "SELECT $columns FROM results ORDER BY id; SELECT * FROM mine")" = "$before" ]
+    [ "$(sql 'SELECT DISTINCT memory, ignored_races, undecided, races_ignored FROM results')" = 'sc||0|0' ]
+    is_whole "$REUSECTL_DB"
+}
+
+@test "an upgrade mends text that the first release cut inside a character" {
+    sql "UPDATE trials SET detail = CAST(x'6f6be282' AS TEXT) WHERE outcome = 5;
+         UPDATE setups SET path = CAST(x'2fe9' AS TEXT)"
+    touch empty.db
+    reusectl merge empty.db
+    [ "$(sql "SELECT hex(detail), typeof(path), hex(path) FROM results WHERE outcome = 'fault'")" = \
+        '6F6B|blob|2FE9' ]
+}
+
+@test "a version 1 database is read and merged where nothing may be written" {
+    mkdir shelf
+    install -m 444 "$OLD" shelf/old.db
+    chmod 555 shelf
+    export TMPDIR=$PWD/shelf SQLITE_TMPDIR=$PWD/shelf
+    unprivileged report --db shelf/old.db --format json >report.json
+    mkdir -m 777 open
+    unprivileged merge --db open/all.db shelf/old.db
+    chmod 755 shelf
+    holds '[.experiments[].widths[].trials] | add' 39
+    is_whole open/all.db
+}
+
+@test "a version 2 database opens whole, alone and merged with a version 1 in either direction" {
+    local rows='SELECT id, bits, outcome, memory, ignored_races, races_ignored, undecided, fixed_width
+                FROM results ORDER BY id; SELECT place, site, low_bit, bits, top_rate FROM census_counters'
+
+    install -m 644 "$SOURCE_DIR/tests/fixtures/version-2.db" two.db
+    reusectl report --db two.db --format json >report.json
+    holds '[.experiments[].widths[]] | [(map(.trials), map(.undecided), map(.outcomes.race)) | add]' '[14,2,1]'
+    holds '[.experiments[].counters // empty | .[] | [.place, .bits]]' '[["box.puts",8]]'
+    cmp "$SOURCE_DIR/tests/fixtures/version-2.db" two.db
+
+    reusectl merge two.db
+    reusectl merge --db two.db "$OLD"
+    [ "$(sql 'SELECT count(*) FROM results')" = 54 ]
+    diff <(sql "$rows") <(sql "$rows" two.db)
 }

@@ -106,3 +106,28 @@ unwrapped() {
     contains "$(ask 'string(//failure)')" "--db '<a&b>.db'"
     contains "$(ask 'string(//testcase[not(failure)])')" "no evidence"
 }
+
+@test "an undecided trial is stored and counted, and does not meet --strict" {
+    "${CC:-cc}" -O1 -shared -fPIC -I"$SOURCE_DIR/include" -o chatter.so \
+        "$SOURCE_DIR/tests/fixtures/verdicts/chatter.c"
+    run -2 reusectl stress "${SIM[@]}" --workload ./chatter.so --threads 2 --bits 48 --trials 1 --strict
+    contains "$output" "--strict is not met: the history of 1 trial of chatter could not be judged"
+    [ "$(sql 'SELECT outcome, failed, undecided FROM results')" = 'ok|0|1' ]
+
+    undecided() { reusectl report --since 1d --format json | jq '.experiments[0].widths[0].undecided'; }
+    [ "$(undecided)" = 1 ]
+    # After an edit the trials are counted, and not the tallies.
+    sql 'UPDATE trials SET size = size + 1'
+    [ "$(undecided)" = 1 ]
+}
+
+@test "a spoiled trial does not meet --strict, and a failure still exits 1" {
+    start reusectl stress --bits 48 --threads 2 --duration 500ms --trials 2 --strict
+    eventually has_trial 2
+    kill -KILL "$trial"
+    finish
+    [ "$status" = 2 ]
+    contains "$(<err)" "--strict is not met: the machine spoiled 1 trial"
+    run -1 reusectl stress "${SIM[@]}" --bits 2 --trials 1e6 --fail-fast --strict
+    run -0 reusectl stress "${SIM[@]}" --bits 48 --trials 2 --strict
+}
