@@ -1,5 +1,6 @@
 EXTRA_DIST += \
 	bench/adaptive-sweep \
+	bench/cautious-bound \
 	bench/census-accuracy \
 	bench/census-cost \
 	bench/false-alarms \

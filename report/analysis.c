@@ -16,6 +16,8 @@ struct analysis analyse(const struct summary *summary)
     const struct census *const census = summary->census;
     const struct tally total = summary_total(summary);
     const bool simulated = experiment->schedule == SCHEDULE_SIM;
+    const double length =
+        simulated ? (double)experiment->operations : (double)experiment->duration_ns / 1e9;
     const bool fixed = has_fixed_width(summary, &total);
     const bool predicts = !fixed && census_saw_near_misses(census);
 
@@ -28,8 +30,7 @@ struct analysis analyse(const struct summary *summary)
         .simulated = simulated,
         .fixed_width = fixed,
         .census_predicts = predicts,
-        .trial_length =
-            simulated ? (double)experiment->operations : (double)experiment->duration_ns / 1e9,
+        .trial_length = is_program(summary) ? NAN : length,
     };
 }
 
@@ -152,6 +153,13 @@ uint32_t headline_bits(const struct analysis *analysis, const struct report *rep
 bool has_parameters(const struct summary *summary)
 {
     return summary->experiment.threads > 0;
+}
+
+bool is_program(const struct summary *summary)
+{
+    const struct experiment *const experiment = &summary->experiment;
+
+    return experiment->fixed_width && experiment->threads == 1 && experiment->operations == 1;
 }
 
 bool is_control(const struct summary *summary)

@@ -66,6 +66,8 @@ bool is_estimated(const struct analysis *analysis, const struct report *report, 
 uint32_t headline_bits(const struct analysis *analysis, const struct report *report);
 /* False for a counts file, which has only a trial's length, and a label in place of a path. */
 bool has_parameters(const struct summary *summary);
+/* It has main(), and a trial is one execution of it, which has no set length. */
+bool is_program(const struct summary *summary);
 /* Its descriptors are reclaimed, so it has no sequence numbers, and a width means nothing. */
 bool is_control(const struct summary *summary);
 

@@ -8,7 +8,9 @@ struct phrase describe_briefly(const struct summary *summary)
     const struct experiment *const experiment = &summary->experiment;
     struct phrase phrase = {{0}};
 
-    if (has_parameters(summary))
+    if (is_program(summary))
+        phrase_add(&phrase, "%s, %s", experiment->workload, schedule_name(experiment->schedule));
+    else if (has_parameters(summary))
         phrase_add(&phrase, "%s, %s, %u thread%s", experiment->workload,
                    schedule_name(experiment->schedule), experiment->threads,
                    plural(experiment->threads));
@@ -32,8 +34,11 @@ static struct phrase describe_trait(const struct summary *summary, enum trait tr
     const struct experiment *const experiment = &summary->experiment;
     struct phrase phrase = {{0}};
 
-    if (trait == LENGTH && experiment->schedule == SCHEDULE_SIM)
-        phrase_add(&phrase, "%s operations", human_count(experiment->operations).text);
+    if (trait <= SIZE && is_program(summary))
+        phrase_add(&phrase, "%s", trait == LENGTH ? "one execution of main()" : "");
+    else if (trait == LENGTH && experiment->schedule == SCHEDULE_SIM)
+        phrase_add(&phrase, "%s operation%s", human_count(experiment->operations).text,
+                   plural(experiment->operations));
     else if (trait == LENGTH)
         phrase_add(&phrase, "%s", human_seconds((double)experiment->duration_ns / 1e9).text);
     else if (trait == SIZE && experiment->size > 0)

@@ -125,7 +125,8 @@ void near_miss_begin_operation(uint32_t worker)
 /* A real thread's operations begin unannounced, so the tally of them is watched instead. */
 static void notice_new_operation(struct near_miss_table *table)
 {
-    const uint64_t finished = atomic_load_explicit(&table->worker->operations, memory_order_relaxed);
+    const uint64_t finished =
+        atomic_load_explicit(&table->worker->operations, memory_order_relaxed);
 
     if (finished != table->operations)
         near_miss_begin_operation(table->worker->index);

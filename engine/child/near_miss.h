@@ -25,7 +25,8 @@ struct near_miss_table {
     const struct reusectl_site *sites[CENSUS_MAX_SITES];
     struct census_site counts[CENSUS_MAX_SITES];
 
-    /* The real thread that owns it, and how many operations that had finished at its last access. */
+    /* The real thread that owns it, and how many operations that had finished at its last access.
+     */
     const struct reusectl_worker *worker;
     uint64_t operations;
 };

@@ -176,7 +176,7 @@ static void put_evidence(FILE *out, const struct summary *summary, uint32_t bits
         fprintf(out, " Races ignored: %" PRIu64 ".", tally->races_ignored);
     if (tally_never_wrapped(tally))
         fputs(" Counters never wrapped, so this is no evidence about wraparound.", out);
-    else if (tally->tagged_trials == 0 && !is_control(summary))
+    else if (tally->tagged_trials == 0 && !is_control(summary) && bits != NO_BITS)
         fputs(" Whether counters wrapped is not known.", out);
     fputc('\n', out);
 }
@@ -233,6 +233,8 @@ static struct phrase class_name(const struct suite *suite)
         phrase_add(&name, "-%s", experiment->descriptors);
     if (experiment->nodes[0] != '\0')
         phrase_add(&name, "-%s", experiment->nodes);
+    if (is_program(summary_at(suite, suite->first)))
+        return name;
     phrase_add(&name, "-%" PRIu32 "threads-", experiment->threads);
     if (experiment->schedule == SCHEDULE_SIM)
         phrase_add(&name, "%" PRIu64 "ops", experiment->operations);

@@ -13,10 +13,13 @@ static bool has_curve(const struct analysis *analysis)
 /* Whether the view may show a time to failure, which then needs its caveat. */
 static bool gives_times(const struct analysis *analysis, enum report_view view)
 {
+    if (is_program(analysis->summary))
+        return false;
     if (view == VIEW_RUN)
         return only_width(analysis) <= MAX_BITS && tally_failures(&analysis->total) > 0;
     return analysis->census_predicts ||
-           (tally_trials(&analysis->total) > 0 && !is_control(analysis->summary));
+           (analysis->total.undecided < tally_trials(&analysis->total) &&
+            !is_control(analysis->summary));
 }
 
 static void put_heading(struct page *page, const struct findings *findings, size_t index)
@@ -56,7 +59,8 @@ static void put_trials(struct page *page, const struct analysis *analysis, enum 
     if (view == VIEW_RUN && only <= MAX_BITS && tally_failures(&analysis->total) > 0)
         say_measured_time(page, analysis, only);
     /* Someone who has just run a single width expects no curve. */
-    if (view == VIEW_FULL || is_sweep || fit->shape == SHAPE_NO_TRIALS)
+    if ((view == VIEW_FULL && !is_program(analysis->summary)) || is_sweep ||
+        fit->shape == SHAPE_NO_TRIALS)
         section_fit(page, analysis);
     section_evidence(page, analysis);
 }
@@ -89,8 +93,7 @@ static void put_comparison(struct page *page, const struct report *report)
     const struct findings *const findings = report->findings;
     struct table table = {
         .page = page,
-        .titles = {"<experiment", "trials", "failed", "undecided", "midpoint", "cautious bound",
-                   "<"},
+        .titles = {"<experiment", "trials", "failed", "undecided", "midpoint", "cautious", "bits"},
     };
 
     page_say(page, TONE_TITLE, "Experiments compared");
@@ -105,18 +108,19 @@ static void put_comparison(struct page *page, const struct report *report)
         table_cell(&table, human_count(tally_failures(&analysis.total)).text);
         table_cell(&table, undecided > 0 ? human_count(undecided).text : "");
         if (analysis.fit.shape == SHAPE_FALLING)
-            table_cellf(&table, "%.1f bits", analysis.fit.midpoint);
+            table_cellf(&table, "%.1f", analysis.fit.midpoint);
         else
-            table_cell(&table, "-");
+            table_cell(&table, "");
         table_cell(&table, human_length(&analysis, cautious).text);
         if (isnan(cautious))
             table_cell(&table, "");
         else
-            table_cellf(&table, "at %u", bits);
+            table_cellf(&table, "%u", bits);
     }
     table_end(&table);
     page_say(page, TONE_NOTE,
-             "At the midpoint half of the trials fail. The cautious bound is the least time to "
+             "The midpoint is the width at which half of the trials fail. The cautious bound is "
+             "the least time to "
              "failure to expect at that many bits, under each experiment's own schedule.");
 }
 

@@ -25,7 +25,9 @@ void say_measured_time(struct page *page, const struct analysis *analysis, uint3
                human_count(tally_trials(tally)).text, plural(tally_trials(tally)));
     if (bits != NO_BITS)
         phrase_add(&text, " at %u bits", bits);
-    if (interval.high < 1)
+    if (isnan(length))
+        phrase_add(&text, ".");
+    else if (interval.high < 1)
         phrase_add(&text, ", so the time to failure is about %s (95%% interval %s).",
                    human_length(analysis, length / hazard_of(failure_share(tally))).text,
                    human_lengths(analysis, (struct interval){length / hazard_of(interval.high),

@@ -89,5 +89,6 @@ void section_counters(struct page *page, const struct analysis *analysis,
     else
         page_say(page, TONE_WARNING,
                  "No rate was measured. That takes the plain form of the code, which "
-                 "\"reusectl build\" adds to the object (see its --plain), and a native trial of it that passes.");
+                 "\"reusectl build\" adds to the object (see its --plain), and a native trial of "
+                 "it that passes.");
 }

@@ -82,7 +82,8 @@ void section_widths(struct page *page, const struct analysis *analysis)
             width_row(&table, &analysis->summary->widths[bits], bits);
     }
     table_end(&table);
-    if (was_tried(&analysis->summary->widths[NO_BITS]) && !is_control(analysis->summary))
+    if (was_tried(&analysis->summary->widths[NO_BITS]) && !is_control(analysis->summary) &&
+        !is_program(analysis->summary))
         page_say(page, TONE_NOTE, "- no counter of up to %d bits was found in this code", MAX_BITS);
     say_what_was_not_checked(page, analysis);
 }

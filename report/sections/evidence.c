@@ -39,6 +39,8 @@ static void add_wraps(struct phrase *text, const struct analysis *analysis, uint
 {
     const struct tally *const tally = &analysis->summary->widths[bits];
 
+    if (is_program(analysis->summary))
+        return;
     if (is_control(analysis->summary))
         phrase_add(text, " This is a control: it has no sequence numbers to wrap.");
     else if (bits == NO_BITS)

@@ -82,11 +82,16 @@ void section_failures(struct page *page, const struct report *report)
         const struct failure *const failure = &findings->failures[index];
         const struct trial *const trial = &failure->trial;
         const char *words[REPLAY_WORDS];
+        struct phrase setting = {{0}};
 
-        page_say(page, TONE_PLAIN, "%s on %s: %s, %s, %u thread%s, %s: %s",
-                 human_date(trial->started_ms).text, failure->host, failure->workload,
-                 schedule_name(failure->schedule), failure->threads, plural(failure->threads),
-                 describe_width(trial->bits).text, outcome_name(trial->outcome));
+        phrase_add(&setting, "%s, %s", failure->workload, schedule_name(failure->schedule));
+        /* A program counts as one thread with no width, however many it starts. */
+        if (failure->threads > 1 || trial->bits != NO_BITS)
+            phrase_add(&setting, ", %u thread%s", failure->threads, plural(failure->threads));
+        if (trial->bits != NO_BITS)
+            phrase_add(&setting, ", %u bits", trial->bits);
+        page_say(page, TONE_PLAIN, "%s on %s: %s: %s", human_date(trial->started_ms).text,
+                 failure->host, setting.text, outcome_name(trial->outcome));
         if (*trial->detail)
             page_say(page, TONE_NOTE, "%s", trial->detail);
         replay_words(words, report, failure);

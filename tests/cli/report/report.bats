@@ -83,6 +83,62 @@ labels() {
     reusectl report --format json | jq -e 'all(.experiments[0].estimates[]; .cautious_seconds == null)'
 }
 
+@test "undecided trials show in every format, and no bound rests on them" {
+    store --workload dcss --threads 1 --bits 8 --trials 10
+    reusectl report --format json | jq -e '.experiments[0].estimates[0].cautious_operations > 0'
+    sql 'UPDATE trials SET undecided = 1 WHERE id <= 2'
+    reusectl report --format json | jq -e '.experiments[0].widths[0]
+        | .trials == 10 and .failures == 0 and .undecided == 2 and (.high * 1000 | round) == 510'
+    sql 'UPDATE trials SET undecided = 1'
+    reusectl report --format json | jq -e '.experiments[0]
+        | [.widths[0].high, .estimates[].cautious_operations] | unique == [null]'
+    for format in text html; do
+        run -0 prose report --format $format
+        contains "$output" "10 trials are undecided"
+        lacks "$output" "95% confidence"
+    done
+    contains "$(reusectl report --format svg)" "Undecided: 10"
+    reusectl report --output widths.csv
+    reusectl report --each-trial --output trials.csv
+    for file in widths.csv trials.csv; do
+        [[ $(sqlite3 :memory: ".import --csv $file t" 'SELECT sum(undecided) FROM t') == 10 ]]
+    done
+}
+
+@test "memory models and ignored races are named, and never pooled" {
+    program=(stress --workload "$SOURCE_DIR/examples/spin_lock.c" --schedule sim --trials 20 --seed 1)
+    reusectl "${program[@]}" || (($? == 1))
+    run -1 reusectl "${program[@]}" --memory c11
+    reusectl "${program[@]}" --memory c11 --ignore-races all || (($? == 1))
+    [[ $(labels) == "spin_lock, sim; spin_lock, sim, c11 memory; spin_lock, sim, c11 memory, all races ignored" ]]
+    reusectl report --format json | jq -e '.experiments
+        | map([.memory, .ignored_races, .trial_operations] + (.widths[0] | [.bits, .outcomes.race > 0, .races_ignored > 0]))
+          == [["sc", null, null, null, false, false], ["c11", null, null, null, true, false],
+              ["c11", "all", null, null, false, true]]'
+    contains "$(prose report)" "passed over, as --ignore-races asked"
+    reusectl report --output widths.csv
+    [[ $(sqlite3 :memory: '.import --csv widths.csv t' 'SELECT memory FROM t WHERE 0 + race > 0') == c11 ]]
+}
+
+@test "code with a width of its own has no curve, and no estimate at another width" {
+    store --workload "$SOURCE_DIR/examples/ring.c" --threads 1
+    reusectl report --format json | jq -e '.experiments[0] | .fixed_width and .sigmoid == null
+        and .widths[0].wraps == null
+        and [.estimates[] | select(.cautious_operations != null).bits] == [8]'
+    contains "$(prose report)" "Whether counters wrapped is not known"
+    lacks "$(reusectl report --format html)" "<svg"
+
+    sql 'UPDATE trials SET bits = 32'
+    contains "$(prose report)" "That is no evidence about wraparound"
+    reusectl report --format json | jq -e 'all(.experiments[0].estimates[]; .cautious_operations == null)'
+}
+
+@test "the paper's curve is drawn beside the tree only" {
+    store --workload bst,kcas --bits 4,6
+    contains "$(reusectl report --workload bst --format svg)" "Arbel-Raviv"
+    lacks "$(reusectl report --workload kcas --format svg)" "Arbel-Raviv"
+}
+
 @test "a day without trials shows, but not the part of one" {
     export TZ=UTC
     store --bits 20

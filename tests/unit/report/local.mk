@@ -3,4 +3,5 @@ UNIT_TESTS += \
 	tests/unit/report/test_counts \
 	tests/unit/report/test_fit \
 	tests/unit/report/test_near_miss \
-	tests/unit/report/test_planner
+	tests/unit/report/test_planner \
+	tests/unit/report/test_run
