@@ -47,6 +47,7 @@ static void accept_workload_info(struct workload_info *info, const struct worklo
     info->file_stamp = file.file_stamp;
     memcpy(info->path, file.path, sizeof info->path);
     info->shape[NAME_SIZE - 1] = info->build[NAME_SIZE - 1] = info->source[0] = '\0';
+    info->warning[TEXT_SIZE - 1] = '\0';
     if (!info->build[0])
         snprintf(info->build, sizeof info->build, "%016" PRIx64, hash);
     if (info->instrumented)

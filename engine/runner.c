@@ -7,8 +7,12 @@
 #include "engine/load/object.h"
 #include "engine/real/chaos.h"
 #include "engine/real/worker_pool.h"
+#include "engine/sim/fiber.h"
+#include "engine/sim/plan.h"
 #include "engine/sim/sim.h"
 #include "engine/system.h"
+
+#include <inttypes.h>
 
 static const struct reusectl_workload *choose_built_in(const struct trial_request *request)
 {
@@ -25,6 +29,7 @@ static void load_workload(struct trial_context *run)
 {
     const struct trial_request *const request = run->request;
     const enum schedule schedule = request->experiment->schedule;
+    const bool real_threads = request->plan && request->plan->real_threads;
     enum object_use use = OBJECT_REAL;
 
     if (request->info->plain) {
@@ -33,6 +38,8 @@ static void load_workload(struct trial_context *run)
     }
     if (schedule == SCHEDULE_NATIVE && !request->count_near_misses)
         use = OBJECT_PLAIN;
+    if (real_threads)
+        fiber_use_real_threads();
     if (schedule == SCHEDULE_SIM) {
         /* The object's constructors may allocate. */
         arena_open(run->config.size * request->info->bytes_per_element + memory_limit() / 8, false);
@@ -40,12 +47,23 @@ static void load_workload(struct trial_context *run)
     }
 
     const struct object *const object =
-        object_load(request->info, (struct load_options){use, request->seed, false});
+        object_load(request->info, (struct load_options){use, request->seed, real_threads});
 
     run->workload = object->workload;
     run->shape = object->shape;
     if (run->shape)
         adapter_prepare(run);
+}
+
+/* A pass would say nothing of this width, if the counters do not wrap at it. */
+static void check_tag_width(const struct trial_context *run)
+{
+    const uint64_t highest = shared_result->highest_sequence;
+
+    if (run->request->info->has_width && highest >> run->config.bits != 0)
+        verdict_mistake("it issued a tag with the sequence number %" PRIu64 ", which is wider than "
+                        "--bits %" PRIu32 "; its counters must wrap at config->bits",
+                        highest, run->config.bits);
 }
 
 static void complete_census(const struct trial_context *run, struct census *census)
@@ -83,6 +101,7 @@ void trial_run(const struct trial_request *request)
     run.workload->check(run.state, checksum);
     if (simulated)
         sim_check_history(&run);
+    check_tag_width(&run);
     if (run.workload->descriptor_bytes)
         shared_result->costs.descriptor_bytes = (int64_t)run.workload->descriptor_bytes(run.state);
     if (shared_result->has_census)

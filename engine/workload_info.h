@@ -29,6 +29,7 @@ struct workload_info {
     bool has_no_atomics;     /* it is instrumented, and no atomic access was seen in it */
     bool has_unseen_atomics; /* it has atomic instructions that no hook reports */
     char shape[NAME_SIZE];   /* of an adapter; else empty */
+    char warning[TEXT_SIZE]; /* of a mistake in its annotations that does not stop it running */
     uint32_t step;
     uint64_t min_size;
     uint64_t max_size;

@@ -6,21 +6,56 @@
 #include "engine/child/verdict.h"
 #include "engine/load/object.h"
 
+#include <fcntl.h>
+#include <inttypes.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/time.h>
+#include <unistd.h>
 
-enum { OPERATIONS = 256, MOST_ACCESSES = 100000, BLOCKED_AFTER_US = 100000 };
+enum { OPERATIONS = 256, MOST_STEPS = 100000, BLOCKED_AFTER_US = 100000 };
 
 static struct reusectl_config config;
 
-static void note_first_probe(enum reusectl_event event, const struct reusectl_site *site,
-                             const volatile void *where, uint64_t first, uint64_t second)
+/* An operation may wait for another thread, and there is none. */
+static void end_soon(void)
 {
-    (void)event, (void)site, (void)where, (void)first, (void)second;
-    shared_result->info.has_probes = true;
-    verdict_pass();
+    signal(SIGALRM, SIG_DFL);
+    setitimer(ITIMER_REAL, &(struct itimerval){.it_value.tv_usec = BLOCKED_AFTER_US}, NULL);
+}
+
+static void note_issue(const struct reusectl_site *site, const volatile void *where, uint64_t tag)
+{
+    static const volatile void *addresses[UINT16_MAX + 1];
+    const volatile void **const known = &addresses[reusectl_tag_counter(tag)];
+    struct workload_info *const info = &shared_result->info;
+
+    if (*known && where && *known != where) {
+        snprintf(info->warning, sizeof info->warning,
+                 "at '%.60s' it issues the tags of one counter (kind %" PRIu32 ", owner %" PRIu32
+                 ") at a second address; give each counter a kind or an owner of its own, or a "
+                 "hunt cannot follow its tags",
+                 site && site->name ? site->name : "?", reusectl_tag_kind(tag),
+                 reusectl_tag_owner(tag));
+        verdict_pass();
+    }
+    *known = where;
+}
+
+static void note_event(enum reusectl_event event, const struct reusectl_site *site,
+                       const volatile void *where, uint64_t first, uint64_t second)
+{
+    (void)second;
+    if (event == REUSECTL_EVENT_ISSUE) {
+        note_issue(site, where, first);
+    } else if (!shared_result->info.has_probes) {
+        shared_result->info.has_probes = true;
+        reusectl_probes.countdown = MOST_STEPS;
+        end_soon();
+    } else {
+        verdict_pass();
+    }
 }
 
 /* A copy of the whole configuration counts as a read of the width. */
@@ -30,7 +65,7 @@ static void note_access(const struct access *access)
 
     if ((uintptr_t)&config.bits - (uintptr_t)access->address < access->size)
         shared_result->info.ignores_bits = false;
-    if (atomic_load(&shared_result->phase) == PHASE_RUNNING && ++accesses == MOST_ACCESSES)
+    if (atomic_load(&shared_result->phase) == PHASE_RUNNING && ++accesses == MOST_STEPS)
         verdict_pass();
 }
 
@@ -65,34 +100,44 @@ static void describe(struct workload_info *info, const struct object *object, co
         name_after_file(info, path);
 }
 
-/* An operation may wait for another thread, and there is none. */
-static void end_soon(void)
+/* What it prints as it operates belongs to no trial. */
+static void silence(void)
 {
-    signal(SIGALRM, SIG_DFL);
-    setitimer(ITIMER_REAL, &(struct itimerval){.it_value.tv_usec = BLOCKED_AFTER_US}, NULL);
+    const int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
+
+    dup2(nowhere, STDOUT_FILENO);
+    dup2(nowhere, STDERR_FILENO);
 }
 
-/* The workers take turns on this one thread. */
+static void begin_listening(void)
+{
+    child_enter_phase(PHASE_RUNNING);
+    silence();
+    child_listener = note_event;
+    reusectl_probes.wanted |= REUSECTL_EVENT_ISSUE;
+    if (shared_result->info.instrumented)
+        end_soon();
+    else
+        reusectl_probes.countdown = 0;
+}
+
+/* The workers take turns on this one thread. Only the first must get through its enter(). */
 static void operate(const struct reusectl_workload *workload, void *state)
 {
     static const _Atomic uint32_t never;
     struct reusectl_worker *const workers = child_map(config.threads * sizeof *workers);
 
-    for (uint32_t index = 0; index < config.threads; index++) {
-        workers[index].index = index;
-        workers[index].stop = &never;
-        if (workload->enter)
-            workload->enter(state, &workers[index]);
-    }
-    child_enter_phase(PHASE_RUNNING);
-    if (shared_result->info.instrumented) {
-        end_soon();
-    } else {
-        child_listener = note_first_probe;
-        reusectl_probes.countdown = 0;
-    }
     for (uint32_t count = 0; count < OPERATIONS; count++) {
-        workload->operate(state, &workers[count % config.threads]);
+        struct reusectl_worker *const worker = &workers[count % config.threads];
+
+        if (count < config.threads) {
+            *worker = (struct reusectl_worker){.index = count, .stop = &never};
+            if (workload->enter)
+                workload->enter(state, worker);
+        }
+        if (count == 0)
+            begin_listening();
+        workload->operate(state, worker);
         child_heartbeat();
     }
 }

@@ -19,6 +19,7 @@ libcore_a_SOURCES += \
 	engine/sim/stacks.h \
 	engine/sim/weak_memory.h
 
+include engine/sim/fiber/local.mk
 include engine/sim/lap/local.mk
 include engine/sim/memory/local.mk
 include engine/sim/strategy/local.mk
