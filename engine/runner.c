@@ -3,9 +3,11 @@
 #include "engine/check/adapter.h"
 #include "engine/child/arena.h"
 #include "engine/child/fault.h"
+#include "engine/child/near_miss.h"
 #include "engine/child/verdict.h"
 #include "engine/load/object.h"
 #include "engine/real/chaos.h"
+#include "engine/real/tight_loop.h"
 #include "engine/real/worker_pool.h"
 #include "engine/sim/fiber.h"
 #include "engine/sim/plan.h"
@@ -91,6 +93,10 @@ void trial_run(const struct trial_request *request)
     };
 
     load_workload(&run);
+    if (request->tight_loop)
+        tight_loop_run(&run);
+    if (request->counters)
+        near_miss_watch(request->counters);
     if (experiment->schedule == SCHEDULE_CHAOS)
         chaos_prepare(&run);
 
