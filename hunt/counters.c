@@ -57,7 +57,7 @@ bool counters_survey(const struct survey_request *request, struct counter_survey
         if (run == MOST_RUNS - 1)
             experiment.threads = 1;
         if (!attempt_one(&trial, request->cancel, &attempt, &log))
-            return !interrupt_pending() || problem_set(problem, EX_TEMPFAIL, "interrupted");
+            break;
         if (attempt.obstacle != OBSTACLE_MACHINE && !attempt_is_usable(&attempt, problem))
             return false;
         if (log.survey.counters.count >= survey->counters.count)
@@ -69,7 +69,8 @@ bool counters_survey(const struct survey_request *request, struct counter_survey
         if (attempt.wall_ns > SLOW_RUN)
             break;
     }
-    return true;
+    survey->cut_short = attempt.trial.outcome != OUTCOME_OK;
+    return !interrupt_pending() || problem_set(problem, EX_TEMPFAIL, "interrupted");
 }
 
 bool counters_discover(const struct workload_info *info, const struct experiment *experiment,

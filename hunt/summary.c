@@ -96,6 +96,8 @@ static void summarize_counters(struct page *page, const struct hunt *hunt)
                  "%s holds a counter of at least %" PRIu32
                  " bits. Its wrap was out of reach, so it was not attacked.",
                  survey->open_place, survey->open_bits);
+    else if (survey->cut_short)
+        page_say(page, TONE_WARNING, "The survey of counters was cut short, so some may not have been found or attacked.");
     else if (survey->counters.count == 0)
         page_say(page, TONE_PLAIN, "No counter was found in any word that a thread checks.");
     if (hunt->coverage.decline != DECLINE_NONE)

@@ -81,7 +81,7 @@ void hunt_survey_counters(struct hunt *hunt, uint64_t operations)
 
     if (!counters_survey(&request, &survey, &hunt->coverage, &hunt->problem))
         hunt->result = HUNT_REFUSED;
-    if (survey.counters.count >= hunt->survey.counters.count)
+    if (survey.counters.count >= hunt->survey.counters.count && !(survey.cut_short && hunt->survey.open_bits != 0))
         hunt->survey = survey;
 
     const struct found_counters *const counters = &hunt->survey.counters;

@@ -2,12 +2,20 @@
 
 #include <string.h>
 
+typedef uint64_t unaligned_uint64_t __attribute__((aligned(1), may_alias));
+typedef uint32_t unaligned_uint32_t __attribute__((aligned(1), may_alias));
+
 const struct access_listener *access_listener;
 
 uint128_t word_value(const volatile void *address, size_t size)
 {
     uint128_t value = 0;
 
+    /* A search reads the held word at every step, and a copy of a constant size is one load. */
+    if (size == sizeof(uint64_t))
+        return *(const volatile unaligned_uint64_t *)address;
+    if (size == sizeof(uint32_t))
+        return *(const volatile unaligned_uint32_t *)address;
     memcpy(&value, (const void *)address, size < sizeof value ? size : sizeof value);
     return value;
 }

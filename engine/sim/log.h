@@ -12,6 +12,7 @@ struct counter_survey {
     /* Of a field that moves steadily, but whose wrap was out of reach. 0 if there is none. */
     uint32_t open_bits;
     char open_place[TEXT_SIZE];
+    bool cut_short; /* the parent gave it up, or every run of it failed */
 };
 
 struct sim_log {

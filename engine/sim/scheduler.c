@@ -1,6 +1,7 @@
 #include "engine/sim/scheduler.h"
 
 #include "engine/check/history.h"
+#include "engine/child/near_miss.h"
 #include "engine/child/pages.h"
 #include "engine/child/state.h"
 #include "engine/child/verdict.h"
@@ -69,6 +70,7 @@ static void begin_operation(struct sim_thread *thread)
     thread->operation = ++operations_begun;
     thread->steps = 0;
     thread->recent.count = 0;
+    near_miss_begin_operation(thread->worker.index);
     thread->began = history_now();
     thread->call = limit->call;
     if (limit->cycle) {

@@ -1,14 +1,12 @@
 #include "engine/sim/snapshot.h"
 
 #include "engine/child/verdict.h"
+#include "engine/sanitizers.h"
 #include "engine/sim/scheduler.h"
 
 #include <assert.h>
 
-#ifndef __has_feature
-#define __has_feature(feature) 0 /* NOLINT(bugprone-reserved-identifier) */
-#endif
-#if defined(__SANITIZE_ADDRESS__) || __has_feature(address_sanitizer)
+#ifdef CHECKS_ADDRESSES
 #include <sanitizer/asan_interface.h>
 #else
 #define ASAN_UNPOISON_MEMORY_REGION(start, size) ((void)(start), (void)(size))
@@ -16,7 +14,7 @@
 
 bool snapshots_are_possible(void)
 {
-#if defined(__SANITIZE_THREAD__) || __has_feature(thread_sanitizer)
+#ifdef CHECKS_RACES
     return false;
 #else
     return true;

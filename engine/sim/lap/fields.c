@@ -10,6 +10,9 @@ enum {
     SLIP_PER_WRAP = 2,
     NARROWEST_WITH_SLIP = 8,
     FEWEST_MOVES_WITH_SLIP = 16, /* to one wrap */
+    /* The low bits of a random number generator count too, and only the others do not. */
+    MOST_QUIET_BITS = 24,
+    NARROWEST_IN_NOISE = 8,
     NARROWEST_FIELD = 3,         /* any short cycle of values looks like a narrower one */
 };
 
@@ -136,11 +139,12 @@ uint32_t fields_find(const struct word_samples *samples, struct word_field field
         return 0;
     for (uint32_t spacing = 1; spacing <= LONGEST_SPACING && count == 0; spacing++) {
         const uint128_t moving = moving_bits(samples, spacing);
+        const bool is_noisy = __builtin_popcountll((uint64_t)moving) > MOST_QUIET_BITS;
 
         for (uint32_t low = lowest_bit(moving); low < samples->bits && count < MOST_FIELDS;) {
             const struct guess guess = widest_guess(samples, spacing, low, moving);
 
-            if (guess.bits != 0)
+            if (guess.bits >= (is_noisy ? NARROWEST_IN_NOISE : NARROWEST_FIELD))
                 fields[count++] = field_from(&guess);
             low = lowest_bit(moving & ~low_bits(low + (guess.bits != 0 ? guess.bits : 1)));
         }

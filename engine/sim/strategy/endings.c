@@ -26,6 +26,7 @@ enum {
     LONGEST_ENDING = 4096,            /* turns */
     FRUITLESS_TURNS = 12, /* in which the counter stands still, before the mix is changed */
     FRUITLESS_MIXES = 3,
+    QUICKLY_WRAPPED_BITS = 4, /* a counter that has passed its goal may go round once more */
     WRAP_ODDS = 8, /* of aiming at the counter's own wrap, and not at the held value */
 };
 
@@ -143,7 +144,7 @@ static bool bring_back(const struct hold *hold)
 
         const uint64_t now = hold->is_near ? approach_distance(&hold->approach) : 0;
 
-        if (now > distance && distance != 0 && hold->approach.bits > 4)
+        if (now > distance && hold->approach.bits > QUICKLY_WRAPPED_BITS)
             break;
         fruitless = now < distance ? 0 : fruitless + 1;
         distance = now;

@@ -27,6 +27,7 @@ enum {
     WRITE_TURNS = 2048,
     CANDIDATES_PER_PERIOD = 12,
     SURVEYS_PER_WORD = 3,
+    REAL_PERIODS = 2,
     WARM_UP =
         320, /* repeats, in which a period that does not balance fills or drains the structure */
     PROBING_REPEATS = 67,
@@ -167,30 +168,26 @@ static bool take_near_samples(uint32_t period_length)
 static bool take_far_samples(uint64_t real_limit)
 {
     const uint64_t origin = repeat_count() - (NEAR_SAMPLES - 1);
-    bool is_fast = true;
 
     for (uint32_t sample = 0; sample < FAR_SAMPLES; sample++) {
         const uint64_t stride = repeat_stride();
         const uint64_t so_far = repeat_count() - origin;
-        enum fast_forward_result result = FAST_FORWARD_DONE;
 
         if (so_far >> FURTHEST_LOG != 0)
             return true;
-        if (is_fast)
-            result = repeat_fast(stride != 0 ? (so_far / stride + 1) * stride : so_far, so_far);
-        else if (so_far > real_limit || !repeat_run(so_far))
-            return false;
-        if (result == FAST_FORWARD_INVALID || result == FAST_FORWARD_STOPPED) {
-            note_decline(result);
-            return false;
-        }
+
+        const enum fast_forward_result result = repeat_fast(
+            stride != 0 ? (so_far / stride + 1) * stride : so_far, lesser(so_far, real_limit));
+
         /* A longer stretch may yet show a period, as long as there is time to run it. */
-        if (result != FAST_FORWARD_DONE && repeat_count() - origin > real_limit / 2) {
-            note_decline(result);
-            is_fast = false;
-        }
-        if (result != FAST_FORWARD_DONE && !repeat_run(origin + 2 * so_far - repeat_count()))
+        if (result != FAST_FORWARD_DONE &&
+            (result == FAST_FORWARD_INVALID || so_far > real_limit ||
+             !repeat_run(origin + 2 * so_far - lesser(repeat_count(), origin + 2 * so_far)))) {
+            /* Trouble that begins only after many wraps hides no counter. */
+            if (so_far <= 4 * real_limit)
+                note_decline(result);
             return false;
+        }
         for (struct checked_word *word = words; word < words + word_count; word++)
             word->samples.far[word->samples.far_count++] =
                 (struct far_sample){repeat_count() - origin, value_of(word)};
@@ -334,6 +331,9 @@ void strategy_survey(const struct sim_plan *plan, uint64_t *random)
          tries++) {
         snapshot_restore(&explored);
         followed += survey_period(plan, random);
+        /* Periods that must run in full are slow to follow. */
+        if (shared_result->log.undone_operations > REAL_PERIODS * plan->lap_limit)
+            break;
     }
     snapshot_restore(&start);
 }
