@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -135,6 +136,35 @@ static void read_wraps(const struct reader *reader, const struct row *row, struc
         tally->operations = 0;
 }
 
+/* Our own table states the length of a trial, in seconds or in simulated operations. */
+static bool read_length(const struct reader *reader, const struct row *row,
+                        struct experiment *experiment)
+{
+    const struct field field = row->fields.at[COLUMN_TRIAL_SECONDS];
+    char text[SHOWN_BYTES] = "";
+    char *end;
+
+    if (!read_count(reader, row, COLUMN_TRIAL_OPERATIONS, &experiment->operations))
+        return false;
+    if (field.length == 0) {
+        experiment->schedule = experiment->operations > 0 ? SCHEDULE_SIM : SCHEDULE_CHAOS;
+        return true;
+    }
+    snprintf(text, sizeof text, "%.*s", (int)field.length, field.text);
+
+    char *const comma = strchr(text, ',');
+
+    if (comma)
+        *comma = '.';
+
+    const double ns = round(1e9 * strtod(text, &end));
+
+    if (*end != '\0' || !(ns >= 1 && ns < 0x1p63))
+        return refuse(reader, row->line, "trial_seconds \"%s\" is not a length of time", text);
+    experiment->duration_ns = (uint64_t)ns;
+    return true;
+}
+
 static bool add_tally(struct reader *reader, const struct row *row, uint64_t bits,
                       const struct tally *tally)
 {
@@ -145,6 +175,8 @@ static bool add_tally(struct reader *reader, const struct row *row, uint64_t bit
                       COUNTS_MAX_EXPERIMENTS);
     if (!summary)
         return problem_set(reader->problem, EX_OSERR, "out of memory");
+    if (!read_length(reader, row, &summary->experiment))
+        return false;
     tally_add(&summary->widths[bits], tally);
     return tally_trials(&summary->widths[bits]) <= MAX_COUNT ||
            refuse(reader, row->line, "the trials at %" PRIu64 " bits add up to more than 10^15",

@@ -97,10 +97,25 @@ bool field_spells(struct field field, const char *word)
         uint32_t code;
 
         used += utf8_decode(field.text + used, field.length - used, &code);
-        if (lower_case(code) != (unsigned char)*word)
+        if (lower_case(code) != (unsigned char)*word && !(code == ' ' && *word == '_'))
             return false;
     }
     return *word == '\0' && used == field.length;
+}
+
+bool fields_match(struct field one, struct field other)
+{
+    if (one.length != other.length)
+        return false;
+    for (size_t index = 0; index < one.length; index++) {
+        const uint32_t left = (unsigned char)one.text[index];
+        const uint32_t right = (unsigned char)other.text[index];
+
+        if (left != right &&
+            (left >= 0x80 || right >= 0x80 || lower_case(left) != lower_case(right)))
+            return false;
+    }
+    return true;
 }
 
 static const char digit_set[] = "0123456789";

@@ -24,8 +24,10 @@ enum field_end { ENDS_FIELD, ENDS_ROW, ENDS_IN_OPEN_QUOTE };
 enum field_end delimited_field(struct cursor *cursor, struct field *field);
 void delimited_skip_line(struct cursor *cursor);
 
-/* Compares with a word in lower-case ASCII. Letter case and the locale make no difference. */
+/* Compares with a word in lower-case ASCII, in any letter case. A space may stand for a '_'. */
 bool field_spells(struct field field, const char *word);
+/* They are the same, but for the case of ASCII letters. */
+bool fields_match(struct field one, struct field other);
 
 /* Doubles hold such counts exactly, and no sum over the widths overflows. */
 #define MAX_COUNT UINT64_C(1000000000000000)

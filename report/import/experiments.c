@@ -2,23 +2,15 @@
 
 #include "report/write/phrase.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum { LONGEST_SHOWN = 200 };
-
-static bool same_field(struct field one, struct field other)
-{
-    return one.length == other.length &&
-           (one.length == 0 || memcmp(one.text, other.text, one.length) == 0);
-}
 
 static bool same_keys(const struct row_fields *one, const struct row_fields *other)
 {
     for (enum column column = FIRST_KEY; column < END_OF_KEYS; column++) {
-        if (!same_field(one->at[column], other->at[column]))
+        if (!fields_match(one->at[column], other->at[column]))
             return false;
     }
     return true;
@@ -29,35 +21,10 @@ static void copy_field(char *text, size_t size, struct field field)
     snprintf(text, size, "%.*s", (int)field.length, field.length > 0 ? field.text : "");
 }
 
-/* 0 unless the field is a positive number of moderate size. A spreadsheet may write "0,1". */
-static double length_in(struct field field)
-{
-    char text[NAME_SIZE];
-    char *end;
-
-    copy_field(text, sizeof text, field);
-
-    char *const comma = strchr(text, ',');
-
-    if (comma)
-        *comma = '.';
-
-    const double length = strtod(text, &end);
-
-    return *end == '\0' && length > 0 && length <= (double)MAX_COUNT ? length : 0;
-}
-
 static struct experiment experiment_of(const struct row_fields *row)
 {
-    const double duration_ns = 1e9 * length_in(row->at[COLUMN_TRIAL_SECONDS]);
-    struct experiment experiment = {
-        .duration_ns = duration_ns < 0x1p63 ? (uint64_t)round(duration_ns) : 0,
-        .operations = (uint64_t)length_in(row->at[COLUMN_TRIAL_OPERATIONS]),
-        .fixed_width = field_spells(row->at[COLUMN_FIXED_WIDTH], "1"),
-    };
+    struct experiment experiment = {.fixed_width = field_spells(row->at[COLUMN_FIXED_WIDTH], "1")};
 
-    if (experiment.operations > 0)
-        experiment.schedule = SCHEDULE_SIM;
     if (field_spells(row->at[COLUMN_MEMORY], memory_model_name(MEMORY_C11)))
         experiment.memory = MEMORY_C11;
     copy_field(experiment.workload, sizeof experiment.workload, row->at[COLUMN_WORKLOAD]);
@@ -96,7 +63,7 @@ struct summary *experiments_find(struct experiment_set *set, const struct row_fi
 static bool varies(const struct experiment_set *set, enum column column)
 {
     for (size_t index = 1; index < set->findings.summary_count; index++) {
-        if (!same_field(set->keys[0].at[column], set->keys[index].at[column]))
+        if (!fields_match(set->keys[0].at[column], set->keys[index].at[column]))
             return true;
     }
     return false;

@@ -20,7 +20,7 @@ struct experiment_set {
 };
 
 /*
- * The summary that the row belongs to. A new one gets the length and the kind that the row states.
+ * The summary that the row belongs to. A new one takes its names from the row.
  * NULL if there would be too many, or if memory ran out.
  */
 struct summary *experiments_find(struct experiment_set *set, const struct row_fields *row);

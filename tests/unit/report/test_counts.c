@@ -167,7 +167,7 @@ static void refuses_with_the_line_and_the_cause(void **state)
 static void experiments_are_never_pooled(void **state)
 {
     static const char table[] = "workload,threads,host,bits,trials,failures\n"
-                                "a,2,x,4,10,1\nb,2,x,4,10,2\na,2,y,4,10,3\na,4,x,4,10,5\n";
+                                "a,2,x,4,10,1\nb,2,x,4,10,2\nA,2,y,4,10,3\na,4,x,4,10,5\n";
     const struct reading reading = read_bytes(table, strlen(table));
 
     (void)state;
@@ -190,6 +190,17 @@ static void a_stray_quote_takes_linear_time(void **state)
     bytes[0] = '"';
     assert_refused(bytes, size, "expected a header");
     free(bytes);
+}
+
+static void our_own_table_gives_the_length_of_a_trial(void **state)
+{
+    static const char table[] =
+        "Trial Seconds;trial_operations;bits;trials;failures\n;20 000;4;9;1\n";
+    static const char bad[] = "trial_seconds,trial_operations,bits,trials,failures\nlong,,4,9,1\n";
+
+    (void)state;
+    assert_int_equal(read_bytes(table, strlen(table)).summary.experiment.operations, 20000);
+    assert_refused(bad, strlen(bad), "line 2: trial_seconds \"long\" is not a length");
 }
 
 static void stops_at_the_size_limit(void **state)
@@ -287,6 +298,7 @@ int main(void)
         cmocka_unit_test(refuses_with_the_line_and_the_cause),
         cmocka_unit_test(experiments_are_never_pooled),
         cmocka_unit_test(a_stray_quote_takes_linear_time),
+        cmocka_unit_test(our_own_table_gives_the_length_of_a_trial),
         cmocka_unit_test(stops_at_the_size_limit),
         cmocka_unit_test(survives_mutations),
     };

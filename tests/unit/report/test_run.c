@@ -19,8 +19,10 @@ static struct experiment experiment_of(uint64_t operations)
 static struct run_log planned(uint64_t widths)
 {
     const struct experiment experiment = experiment_of(100);
-    struct run_log log = {.planned_count = 1, .planned_widths = widths};
+    struct run_log log = {.planned_count = 1, .planned_widths = malloc(sizeof widths)};
 
+    assert_non_null(log.planned_widths);
+    log.planned_widths[0] = widths;
     assert_non_null(findings_add(&log.findings, &experiment, &host));
     return log;
 }
@@ -59,7 +61,8 @@ static void trials_that_grow_stay_in_their_case(void **state)
     add(&log, 2000, (struct trial){.bits = 20, .outcome = OUTCOME_HANG, .id = "abc"});
     assert_int_equal(occurrences(&log, "<testsuite "), 1);
     assert_int_equal(occurrences(&log, "<testcase "), 1);
-    assert_int_equal(occurrences(&log, "classname=\"mine.sim-2threads-100ops\" name=\"20 bits\""), 1);
+    assert_int_equal(occurrences(&log, "classname=\"mine.sim-2threads-100ops\" name=\"20 bits\""),
+                     1);
     assert_int_equal(occurrences(&log, "message=\"1 of 3 trials failed\""), 1);
     assert_int_equal(occurrences(&log, "replay --trial abc"), 2);
     run_log_free(&log);
