@@ -135,6 +135,7 @@ REUSECTL_INLINE bool tree_try_insert(const struct tree *tree, struct path path, 
     struct reusectl_link link;
     uint64_t children[2];
 
+    prefetch_for_writing(path.parent);
     if (!node_llx(tree, path.parent, children, &link) ||
         children[side] != reusectl_from_pointer(path.leaf))
         return false;
@@ -171,6 +172,11 @@ REUSECTL_INLINE bool tree_try_delete(const struct tree *tree, struct path path, 
     struct reusectl_link links[TREE_MAX_LINKS];
     uint64_t children[2];
 
+    /* The SCX freezes these one by one, and would wait for each cache line in turn. */
+    prefetch_for_writing(path.grandparent);
+    prefetch_for_writing(path.parent);
+    prefetch_for_writing(reusectl_to_pointer(
+        atomic_load_explicit(&path.parent->child[!leaf_side], memory_order_relaxed)));
     if (!node_llx(tree, path.grandparent, children, &links[0]) || children[parent_side] != parent ||
         !node_llx(tree, path.parent, children, &links[1]) ||
         children[leaf_side] != reusectl_from_pointer(path.leaf))
