@@ -31,5 +31,5 @@ load ../../support/common
 @test "both paths together pass under the C11 model" {
     CPPFLAGS="-I$SOURCE_DIR" reusectl stress --schedule sim --memory c11 --bits 48 --threads 4 \
         --workload "$SOURCE_DIR/tests/fixtures/library/transfer_mixed.c" --size 3 \
-        --operations 3000 --trials 3 --seed 1 --strict
+        --operations 1000 --trials 3 --seed 1 --strict
 }

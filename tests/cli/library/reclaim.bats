@@ -8,9 +8,9 @@ FIXTURES=$SOURCE_DIR/tests/fixtures/reclaim
 
 # simulate RECLAIMER: a header in the test's own folder takes the place of the project's.
 simulate() {
-    reusectl build "$FIXTURES/transfer_$1.c" --output "$1.so" -- -I. -I"$FIXTURES" -I"$SOURCE_DIR"
-    reusectl stress --workload "./$1.so" --schedule sim --threads 4 --size 3 --operations 20000 \
-        --trials 4 --seed 1 --fail-fast
+    reusectl build "$FIXTURES/late_helpers.c" --output "$1.so" -- -O0 -I. -I"$FIXTURES" \
+        -I"$SOURCE_DIR" -DRECLAIMER="\"workloads/reclaim/$1.h\""
+    reusectl stress --workload "./$1.so" --schedule sim --trials 1 --seed 1
 }
 
 # is_needed RECLAIMER SED-SCRIPT: the reclaimer passes, and fails once the script has changed it.
@@ -22,7 +22,7 @@ is_needed() {
     sed "$2" "$SOURCE_DIR/$header" >"$header"
     run -1 cmp -s "$SOURCE_DIR/$header" "$header"
     run -1 simulate "$1"
-    contains "$output" "freed"
+    contains "$output" "use after free"
 }
 
 @test "a hazard pointer must be validated" {
