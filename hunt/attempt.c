@@ -54,6 +54,7 @@ struct trial_request request_for(const struct workload_info *info, const struct 
                                  struct sim_plan *plan)
 {
     *plan = (struct sim_plan){.strategy = STRATEGY_REPLAY, .interleaving = &witness->interleaving};
+    plan->whole_history = witness->ending.outcome == OUTCOME_HISTORY;
     return (struct trial_request){info, &witness->experiment, witness->bits, witness->seed,
                                   .plan = plan};
 }

@@ -48,19 +48,14 @@ void hunt_count_run(struct hunt *hunt, const struct attempt *attempt)
     }
 }
 
-static bool may_fast_forward(const struct hunt *hunt)
-{
-    return hunt->info->instrumented && !hunt->real_laps_only;
-}
-
-/* Runs the witness in a fresh process, without a trace. False if there was no time. */
+/* Repeats `attempt` in a fresh process, without a trace. False if there was no time. */
 static bool run_again(struct hunt *hunt, const struct witness *witness, struct attempt *attempt)
 {
     struct deadline deadline = {hunt, hunt_deadline_ns(hunt) + SHRINKING_GRACE};
     struct sim_plan plan;
     const struct trial_request request = request_for(hunt->info, witness, &plan);
 
-    plan.fast_forward = may_fast_forward(hunt);
+    plan.fast_forward = attempt->skipped_operations != 0;
     plan.orders = hunt->orders;
     return attempt_one(&request, &(struct cancel_check){has_time, &deadline}, attempt, NULL);
 }

@@ -110,7 +110,7 @@ uint32_t draw_plan(const struct hunt *hunt, uint64_t index, struct sim_plan *pla
     *plan = (struct sim_plan){.counters = &hunt->survey.counters,
                               .orders = hunt->orders,
                               .single_ending = hunt->single_ending,
-                              .fast_forward = info->instrumented && !hunt->real_laps_only};
+                              .fast_forward = !hunt->real_laps_only && (info->instrumented || hunt->bits <= WIDEST_DIRECT_BITS)};
     if (info->is_program) {
         plan->strategy = STRATEGY_RANDOM;
         plan->rounds = (uint32_t)lesser(UINT64_C(16) << lesser(index, 16), MOST_EXECUTIONS);
@@ -119,6 +119,7 @@ uint32_t draw_plan(const struct hunt *hunt, uint64_t index, struct sim_plan *pla
         plan_without_lap(index, plan);
     } else {
         plan->skip_ahead = hunt->skip_ahead && !info->instrumented;
+        plan->fast_forward &= !plan->skip_ahead;
         if (!info->instrumented && hunt->can_wrap && index % 4 == 0)
             return plan_aimed(hunt, index, plan);
         plan_endings(hunt, index, plan);

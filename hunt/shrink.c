@@ -61,7 +61,9 @@ static bool judge_candidate(void *context, const struct trial_request *request,
 
     (void)request;
     batch->candidates[batch->judged++].ending = attempt_of(result).ending;
-    batch->won = result->log && outcome_is_failure(outcome);
+    /* A hang is slow to judge and says the least, so no other failure is given up for one. */
+    batch->won = result->log && outcome_is_failure(outcome) &&
+                 (outcome != OUTCOME_HANG || batch->latest->trial.outcome == OUTCOME_HANG);
     if (batch->won)
         *batch->latest = attempt_of(result);
     return !batch->won;

@@ -36,6 +36,7 @@ static struct {
     int64_t counted_from; /* the countdown when steps were last counted */
     uint64_t key;         /* for the seed of the next operation, or its place in the cycle */
     bool has_changed;     /* the word or tag of triggers.holder has had another value */
+    struct held_word overwritten; /* by the last access, if that was a plain write */
 } advance;
 
 static void count_steps(struct sim_thread *thread)
@@ -221,18 +222,32 @@ static void on_annotation(enum reusectl_event event, const struct reusectl_site 
         tracer_event(thread, event, site, where, first, second);
 }
 
+/* The workload carries a plain write out itself, so whether it changed anything shows only later. */
+static void count_plain_write(void)
+{
+    const struct held_word *const word = &advance.overwritten;
+
+    if (word->address)
+        scheduler.writes += word_value(word->address, word->size) != word->value;
+    advance.overwritten.address = NULL;
+}
+
 static void before_access(const struct access *access)
 {
     struct sim_thread *const thread = scheduler.current;
 
     if (!thread)
         return;
+    count_plain_write();
     thread->code = access->code;
     thread->swapping = access->kind == ACCESS_CAS;
     thread->holding = access_is_check(&thread->recent, access, &thread->word.value);
     thread->word.address = access->address;
     thread->word.size = access->size;
-    reach_probe(thread, thread->holding ? access->code : NULL);
+    if (access->kind > ACCESS_WRITE && fires(&advance.limit.triggers.atomics))
+        pause_thread(thread, STOP_IN_CONFLICT);
+    else
+        reach_probe(thread, thread->holding ? access->code : NULL);
 }
 
 static void after_access(const struct access *access)
@@ -249,8 +264,10 @@ static void after_access(const struct access *access)
                        (access->kind == ACCESS_CAS && !missed);
 
     recent_reads_note(&thread->recent, access);
-    scheduler.writes += access->kind == ACCESS_WRITE ||
-                        (wrote && (access->is_volatile || access->written != access->found));
+    if (access->kind == ACCESS_WRITE || (wrote && access->is_volatile))
+        advance.overwritten = (struct held_word){access->address, access->size, access->found};
+    else
+        scheduler.writes += wrote && access->written != access->found;
     if (scheduler.tracing)
         tracer_access(thread, access);
     if ((missed && fires(&triggers->misses)) || (wrote && fires(&triggers->writes)) ||
@@ -303,6 +320,7 @@ enum stop scheduler_advance(struct sim_thread *thread, const struct run_limit *l
     advance.limit = *limit;
     advance.stop = STOP_AS_TOLD;
     advance.key = 0;
+    advance.overwritten.address = NULL;
     advance.has_changed = limit->triggers.holder && !scheduler_is_current(limit->triggers.holder);
     if (limit->seeded)
         choices = limit->seed;

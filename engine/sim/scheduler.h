@@ -80,6 +80,7 @@ struct triggers {
     uint32_t misses;  /* stop after this many writes that failed */
     uint32_t matches; /* stop after this many checks of others' tags that passed */
     uint32_t writes;  /* stop after this many atomic writes */
+    uint32_t atomics; /* stop before this many accesses that are not plain */
     const void *site; /* if not NULL, only checks at this site or code count as holds */
     const struct sim_thread *holder; /* if not NULL, stop once what it holds has come back */
 };
@@ -122,7 +123,7 @@ struct scheduler {
     uint64_t operations; /* finished */
     uint64_t step_limit; /* steps in which an undisturbed operation must finish */
     uint64_t sequence_mask;
-    uint64_t writes;          /* by instrumented code, outside laps, that may have changed memory */
+    uint64_t writes;          /* by instrumented code, outside laps, that changed memory */
     uint64_t skipped_ns;      /* how far the clock has jumped */
     uint64_t watched_tag;     /* if `watching`, the latest tag of the counter that it belongs to */
     uint64_t program_outcome; /* a hash of what a program has printed, and of its status */

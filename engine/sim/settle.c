@@ -20,9 +20,9 @@ enum {
      * So it gets these multiples of the step limit: the first while no thread writes anything, and
      * the second in all.
      */
-    READING_ALLOWANCE = 4,
-    WRITING_ALLOWANCE = 200,
-    PROGRAM_ALLOWANCE = 25, /* times as much again, since a thread's whole life is one operation */
+    READING_ALLOWANCE = 2,
+    WRITING_ALLOWANCE = 64,
+    PROGRAM_ALLOWANCE = 50, /* times as much again, since a thread's whole life is one operation */
 };
 
 static bool is_unfinished(const struct sim_thread *thread)

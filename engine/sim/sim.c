@@ -10,8 +10,8 @@
 #include "engine/sim/trace/tracer.h"
 #include "engine/system.h"
 
-/* A history of laps would be all but the whole cost of a hunt, so a long one is given up. */
-enum { TRIAL_CALLS = 1 << 22, INTERLEAVING_CALLS = 1 << 18, LOWEST_MAPPED_ADDRESS = 4096 };
+/* A history of laps would be all but the whole cost of a hunt, so a long one is undecided. */
+enum { TRIAL_CALLS = 1 << 22, INTERLEAVING_CALLS = 1 << 20, LOWEST_MAPPED_ADDRESS = 4096 };
 
 static uint64_t started_ns;
 
@@ -49,6 +49,13 @@ static void run_strategy(const struct sim_plan *plan)
         strategy_search(plan, &random);
 }
 
+static size_t most_logged_calls(const struct sim_plan *plan)
+{
+    if (plan->strategy == STRATEGY_STALLS)
+        return TRIAL_CALLS;
+    return plan->whole_history ? SIZE_MAX : INTERLEAVING_CALLS;
+}
+
 uint64_t sim_run(struct trial_context *run)
 {
     static const struct sim_plan ordinary = {.strategy = STRATEGY_STALLS};
@@ -58,7 +65,7 @@ uint64_t sim_run(struct trial_context *run)
 
     arena_open(structure_bytes + memory_limit() / 8, plan->trace);
     if (run->workload->model)
-        history_open(plan->strategy == STRATEGY_STALLS ? TRIAL_CALLS : INTERLEAVING_CALLS);
+        history_open(most_logged_calls(plan));
     run->state = child_set_up(run->workload, &run->config);
     if (request->experiment->memory == MEMORY_C11)
         weak_memory = c11_open(run);

@@ -12,8 +12,9 @@ enum {
     MOST_PERIODS = 10,
     /* Repeats after which a counter that has not moved is given up. A ring's slot is that slow. */
     LONGEST_STANDSTILL = 1024,
-    /* A lap of fewer operations runs in full. That is quick, and leaves nothing to confirm. */
-    LEAST_SKIPPED_LAP = 1 << 19,
+    LEAST_SKIPPED_LAP = 1 << 13, /* operations; finding the period would take most of a shorter one */
+    WIDEST_VARIED_BITS = 16,
+    ROUNDS_FOR_VARIED_LAPS = 32,
     USUAL_LEARNING = 1 << 16,
     LONGEST_LEARNING = 1 << 21,
     SKIP_MARGIN = 4, /* uses that are still run before the wrap */
@@ -173,13 +174,15 @@ static enum leg_end run_leg(struct leg *leg)
 static enum leg_end try_period(struct approach *approach, uint64_t margin,
                                const struct sim_plan *plan, uint64_t *random)
 {
-    const bool is_short = approach->bits <= 16;
-    /* A lap with fresh values shows more, but only one that repeats itself can be skipped. */
-    const bool varies = is_short && reusectl_below(random, 4) == 0;
+    const bool is_short = approach->bits <= WIDEST_VARIED_BITS;
+    /* A lap with fresh values shows more, but it cannot be skipped, so the first runs have none. */
+    const bool varies = is_short && plan->rounds >= ROUNDS_FOR_VARIED_LAPS && reusectl_below(random, 16) == 0;
+    /* A model can judge only the calls that were really made. */
+    const bool is_real = varies || (is_short && scheduler.run->workload->model);
     struct leg leg = {approach, margin, way_to_go(approach),
                       plan->lap_limit / approach->period.length, 0};
 
-    if (plan->fast_forward && !varies && !distrusts_fast_forward)
+    if (plan->fast_forward && !is_real && !distrusts_fast_forward)
         leg.learning = reusectl_below(random, 8) == 0 ? LONGEST_LEARNING : USUAL_LEARNING;
     period_begin(&approach->period, varies ? TURN_VARY : TURN_REPEAT);
 

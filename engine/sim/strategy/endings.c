@@ -20,7 +20,7 @@ enum {
     HOLD_TRIES = 12,
     EXPLORING_TURNS = 96,
     ROUNDS_FOR_LONG_ENDINGS = 32,
-    LEAST_ENDINGS = 16,
+    LEAST_ENDINGS = 24,
     MOST_ENDINGS = 2048,
     LAP_OPERATIONS_PER_ENDING = 1024, /* so that the endings take about as long as the lap did */
     LONGEST_ENDING = 4096,            /* turns */

@@ -44,28 +44,20 @@ static enum stop run(uint32_t thread, uint64_t steps, struct triggers triggers, 
     return play_until((struct turn){TURN_RUN, thread, .steps = steps}, triggers, random);
 }
 
-/* Most steps are plain accesses, so many turns end just after an atomic write or before a check. */
-static struct triggers draw_triggers(uint64_t *random)
-{
-    const uint32_t style = reusectl_below(random, 4);
-    const uint32_t count = 1 + reusectl_below(random, 2);
-
-    return (struct triggers){.writes = style == 0 ? count : 0, .holds = style == 1 ? count : 0};
-}
-
 /* Until the run has taken so many steps. */
 static void play_at_random(uint64_t end, uint64_t *random)
 {
-    const uint32_t longest_log = 1 + reusectl_below(random, length_log);
+    /* Most steps are plain accesses, and a switch at one of those matters only where they race. */
+    const bool counts_atomics = reusectl_below(random, 4) != 0;
+    const uint32_t longest_log = 1 + reusectl_below(random, reusectl_below(random, 2) ? length_log : 2);
 
     for (uint32_t thread; may_go_on() && scheduler.steps < end &&
                           (thread = draw_runnable(NO_THREAD, random)) != NO_THREAD;) {
-        const struct triggers triggers = draw_triggers(random);
-        const uint64_t steps = triggers.writes || triggers.holds
-                                   ? UINT64_C(1) << length_log
-                                   : draw_widely(random, 0, longest_log);
+        const uint32_t length = (uint32_t)draw_widely(random, 0, longest_log);
 
-        if (run(thread, steps, triggers, random) == STOP_HOLDING)
+        run(thread, counts_atomics ? scheduler.step_limit : length,
+            (struct triggers){.atomics = counts_atomics ? length : 0}, random);
+        if (scheduler.threads[thread].holding)
             coverage_note_reached(&scheduler.threads[thread]);
     }
 }

@@ -5,6 +5,7 @@
 #include "engine/check/history.h"
 #include "engine/sim/strategy/strategy.h"
 #include "engine/stall.h"
+#include "engine/system.h"
 
 enum {
     LONGEST_TURN_LOG = 5,
@@ -12,6 +13,7 @@ enum {
     LONGEST_STALL_LOG = 17,
     LONGEST_STRAY_LOG = 14,
     TURNS_PER_STRAY_STALL = 8,
+    CALM_OPERATIONS = 256,
     MOST_IDLE_TURNS = 8, /* for each thread that is awake */
 };
 
@@ -109,14 +111,50 @@ static bool is_anyone_blocked(void)
     return false;
 }
 
+/* Trials of the first method must run as they did when they were stored. */
+static bool helps_history_checker(void)
+{
+    return scheduler.run->workload->model && scheduler.run->request->experiment->method > 1;
+}
+
+/*
+ * A history can be refuted only where few of its calls overlap. So a trial starts with two threads,
+ * and doubles their number after each calm stretch.
+ */
+static void admit_threads(struct run_queue *run_queue)
+{
+    const uint64_t operations = scheduler.run->request->experiment->operations;
+    uint32_t admitted = run_queue->awake_count + run_queue->asleep_count;
+    uint64_t due = scheduler.count;
+
+    if (admitted < due && helps_history_checker()) {
+        const uint64_t stretch = 1 + lesser(operations / 128, CALM_OPERATIONS - 1);
+
+        due = lesser(due, UINT64_C(2) << lesser(scheduler.operations / stretch, 16));
+    }
+    while (admitted < due)
+        run_queue->awake[run_queue->awake_count++] = admitted++;
+}
+
+/* Calls that overlap nothing show the checker which state the next window starts from. */
+static void end_history_window(void)
+{
+    scheduler_settle();
+    if (helps_history_checker()) {
+        scheduler_advance(&scheduler.threads[RUNNER],
+                          &(struct run_limit){.operations = CALM_OPERATIONS});
+        scheduler_settle();
+    }
+    history_rest();
+}
+
 void strategy_stalls(uint64_t *random)
 {
     static struct run_queue run_queue;
     uint32_t idle_turns = 0;
 
-    for (; run_queue.awake_count < scheduler.count; run_queue.awake_count++)
-        run_queue.awake[run_queue.awake_count] = run_queue.awake_count;
     while (scheduler.operations < scheduler.run->request->experiment->operations) {
+        admit_threads(&run_queue);
         while (run_queue.asleep_count > 0 && run_queue.asleep[0].until <= scheduler.steps)
             wake_first(&run_queue);
 
@@ -129,9 +167,7 @@ void strategy_stalls(uint64_t *random)
             scheduler_settle();
             idle_turns = 0;
         }
-        if (history_is_nearly_full()) {
-            scheduler_settle();
-            history_seal();
-        }
+        if (history_is_nearly_full())
+            end_history_window();
     }
 }
