@@ -197,7 +197,10 @@ static void print_trial(struct campaign *campaign, const struct experiment *expe
     if (trial->bits != NO_BITS)
         fprintf(stderr, ", %" PRIu32 " bits", trial->bits);
     fprintf(stderr, ": %s%s%s", outcome_name(trial->outcome),
-            trial->undecided ? " (undecided)" : "", trial->detail[0] != '\0' ? ": " : "");
+            trial->outcome == OUTCOME_ERROR ? " (spoiled)"
+            : trial->undecided              ? " (undecided)"
+                                            : "",
+            trial->detail[0] != '\0' ? ": " : "");
     put_terminal(stderr, trial->detail);
     if (outcome_is_failure(trial->outcome)) {
         fputs("\n  ", stderr);

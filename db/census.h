@@ -16,8 +16,7 @@ struct census_row {
 /* Of two with the same id, the one with more trials stays. */
 void census_insert(struct db *db, const struct census_row *row);
 
-/* After sql_begin_filtered(). A census speaks of every width, so no choice of widths leaves it out.
- */
+/* After sql_begin_filtered(). A census covers every width, so the filter's widths do not apply. */
 void censuses_visit(struct db *db, void (*visit)(void *context, const struct census_row *row),
                     void *context);
 

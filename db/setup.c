@@ -107,7 +107,7 @@ void setup_load(struct db *db, int64_t row, struct setup *setup)
     read_host(&columns, &setup->host);
 }
 
-/* The program's version has no say: what changes a trial changes its build or its method. */
+/* The program's version is left out, since a change that matters raises a build or a method. */
 bool like_machines(const struct host *one, const struct host *other)
 {
     return one->cores == other->cores && strcmp(one->cpu, other->cpu) == 0 &&

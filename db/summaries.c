@@ -22,7 +22,7 @@ struct pooling {
     size_t latest;
 };
 
-/* No machine has a say in a simulated trial. */
+/* A simulated trial gives the same result on every machine. */
 static bool machines_differ(const struct experiment *experiment, const struct host *one,
                             const struct host *other)
 {

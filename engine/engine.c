@@ -142,6 +142,7 @@ static void read_shared_result(const struct trial_request *request, struct share
 static void name_blocked_simulation(const struct job *job, struct trial_result *result)
 {
     if (!is_simulated(&job->request) || !is_users(&job->request) ||
+        atomic_load(&job->process.shared->phase) != PHASE_RUNNING ||
         result->trial.outcome != OUTCOME_HANG || !process_was_blocked(&job->process))
         return;
     result->trial.outcome = OUTCOME_ERROR;

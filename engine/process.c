@@ -74,7 +74,7 @@ static void child_detach(pid_t parent)
     sigprocmask(SIG_SETMASK, &unblocked, NULL);
 }
 
-/* With one thread there is no lock to hand over, and jemalloc's handlers dirty dozens of pages. */
+/* _Fork() skips jemalloc's fork handlers, which dirty dozens of pages. One thread needs none. */
 static pid_t fork_alone(void)
 {
 #if defined(HAVE__FORK) && !defined(SANITIZED)
@@ -112,7 +112,7 @@ void process_start(struct process *process, uint64_t allowance_ns, void (*body)(
         process->start_error = errno;
     else
         process->pid = pid;
-    /* Keeps it out of the reach of later children. */
+    /* Later children must not be able to corrupt this one's result. */
     madvise(shared, sizeof(struct shared_result), MADV_DONTFORK);
 }
 
@@ -277,8 +277,6 @@ enum outcome process_outcome(const struct process *process, char *detail, size_t
     if (!process->given_up)
         return outcome_of_death(process->wait_status, phase, detail, size);
     describe_in_phase(phase, "no sign of progress, so the parent ended it", detail, size);
-    if (phase < PHASE_RUNNING)
-        return OUTCOME_ERROR;
     return phase == PHASE_CHECKING ? OUTCOME_STRUCTURE : OUTCOME_HANG;
 }
 

@@ -77,11 +77,13 @@ bool other_thread_is_runnable(void)
 {
     const int folder = open("/proc/self/task", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     struct dirent64 entries[8];
+    /* Entries are packed, so leave space for the whole of a last one. */
+    const size_t room = sizeof entries - sizeof entries[0];
     bool found = false;
 
     if (folder < 0)
         return false;
-    for (ssize_t size; !found && (size = getdents64(folder, entries, sizeof entries)) > 0;) {
+    for (ssize_t size; !found && (size = getdents64(folder, entries, room)) > 0;) {
         for (ssize_t at = 0; !found && at < size;) {
             const struct dirent64 *const entry = (const void *)((const char *)entries + at);
             const pid_t thread = (pid_t)strtol(entry->d_name, NULL, 10);

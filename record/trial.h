@@ -40,7 +40,7 @@ enum obstacle {
 struct experiment {
     char workload[NAME_SIZE];
     char build[NAME_SIZE];       /* a built-in's revision, or the hash of a shared object */
-    char path[PATH_SIZE];        /* of a shared object, for replays; has no say in pooling */
+    char path[PATH_SIZE];        /* of a shared object, for replays; it plays no part in pooling */
     char descriptors[NAME_SIZE]; /* "reuse", "debra", "hp", "rcu", "floor"; empty if it has none */
     char nodes[NAME_SIZE];       /* "debra", "rcu"; empty if it has none */
     enum schedule schedule;

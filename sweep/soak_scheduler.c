@@ -41,7 +41,7 @@ static uint64_t expected_ns(const struct soak_job *job)
     return job->cost_ns > duration_ns ? job->cost_ns : duration_ns;
 }
 
-/* One simulated trial shows the pace before others follow. */
+/* Simulated trials may overlap, but only once a first one has shown how long they take. */
 static bool can_start(const struct soak_job *job, uint64_t now_ns, uint64_t left_ns)
 {
     const bool settled = job->next_length == 0 && job->cost_ns != 0;
@@ -110,8 +110,9 @@ static void lengthen(struct soak_job *job)
 }
 
 /*
- * Ctrl-Z or a locked database says nothing about a combination. Billed for it, one would lose its
- * turns, or seem not to fit in the time that is left. Two slow trials in a row are believed.
+ * A trial that was held up by Ctrl-Z or a locked database is charged only its usual time. Otherwise
+ * its combination would lose its turns, or seem too slow for the time that is left. A second slow
+ * trial in a row is charged in full.
  */
 static void bill(struct soak_job *job, uint64_t cost_ns)
 {
@@ -130,10 +131,10 @@ void soak_scheduler_finish(const struct soak_scheduler *scheduler, struct soak_j
     job->under_way--;
     bill(job, cost_ns);
     if (trial->outcome == OUTCOME_ERROR) {
-        job->rests_until_ns = now_ns + (FIRST_REST << job->errors_in_a_row);
-        job->errors_in_a_row += job->errors_in_a_row < MOST_DOUBLINGS;
+        job->rests_until_ns = now_ns + (FIRST_REST << job->spoiled_in_a_row);
+        job->spoiled_in_a_row += job->spoiled_in_a_row < MOST_DOUBLINGS;
     } else {
-        job->errors_in_a_row = 0;
+        job->spoiled_in_a_row = 0;
     }
     if (trial->outcome == OUTCOME_OK && trial->wraps >= 0 && job->target->info.has_width &&
         job->bits != NO_BITS && !job->target->info.is_program)

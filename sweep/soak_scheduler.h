@@ -28,7 +28,7 @@ struct soak_job {
     uint64_t wrapped; /* passes at this length, by whether they wrapped */
     uint64_t unwrapped;
     double reached; /* the sum of how far the latter got */
-    uint32_t errors_in_a_row;
+    uint32_t spoiled_in_a_row;
     uint64_t rests_until_ns;
 };
 

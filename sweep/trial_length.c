@@ -1,4 +1,5 @@
-/* Each length is an experiment of its own, so they are few and round: tomorrow's soak must pool. */
+/* Each length is an experiment of its own. Lengths are round, so that successive soaks share them.
+ */
 #include "sweep/trial_length.h"
 
 #include <math.h>

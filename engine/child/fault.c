@@ -11,6 +11,7 @@
 #include <signal.h>
 #include <stddef.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
@@ -56,15 +57,26 @@ static bool stderr_has_no_reader(void)
     return poll(&output, 1, 0) == 1 && (output.revents & (POLLERR | POLLHUP)) != 0;
 }
 
+/* By another process, or by the terminal. */
+static bool was_sent_from_outside(int number, const siginfo_t *info)
+{
+    if (info->si_code == SI_USER || info->si_code == SI_TKILL || info->si_code == SI_QUEUE)
+        return info->si_pid != trial_process;
+    return info->si_code == SI_KERNEL &&
+           (number == SIGINT || number == SIGQUIT || number == SIGHUP);
+}
+
 /* How the signal shows that the machine is to blame; NULL if it does not. */
 static const char *outside_cause(int number, const siginfo_t *info)
 {
+    static char killed[NAME_SIZE] = "killed from outside by SIG";
+    const char *const name = sigabbrev_np(number);
     const int code = info->si_code;
 
-    if ((code == SI_USER || code == SI_TKILL || code == SI_QUEUE) && info->si_pid != trial_process)
-        return "killed from outside, by a signal from another process";
-    if (code == SI_KERNEL && (number == SIGINT || number == SIGQUIT || number == SIGHUP))
-        return "killed from outside, by a signal from the terminal";
+    if (was_sent_from_outside(number, info)) {
+        copy_text(killed + strlen(killed), sizeof killed - strlen(killed), name ? name : "RT");
+        return killed;
+    }
     if (code == SI_KERNEL && number == SIGXCPU)
         return "killed from outside, by the limit on CPU time (ulimit -t)";
     if (number == SIGBUS && (code == BUS_MCEERR_AR || code == BUS_MCEERR_AO))

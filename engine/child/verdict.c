@@ -22,7 +22,7 @@ void verdict_claim(void)
 {
     static _Thread_local bool claimed;
 
-    /* Giving the verdict faulted. */
+    /* This thread crashed while it was giving its verdict, so the parent must judge. */
     if (claimed)
         _exit(EXIT_FAILURE);
     claimed = true;

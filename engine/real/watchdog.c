@@ -99,9 +99,8 @@ static _Noreturn void declare_hang(const struct worker_pool *pool, uint32_t work
     if (site)
         snprintf(place, sizeof place, "; T%" PRIu32 " last passed '%s'", thread->worker.index,
                  site->name);
-    verdict_give(began ? OUTCOME_HANG : OUTCOME_ERROR,
-                 "%" PRIu32 " of %" PRIu32 " threads %s without finishing %s%s%s", working,
-                 pool->count, how, began ? "an operation" : "their set-up", limit, place);
+    verdict_give(OUTCOME_HANG, "%" PRIu32 " of %" PRIu32 " threads %s without finishing %s%s%s",
+                 working, pool->count, how, began ? "an operation" : "their set-up", limit, place);
 }
 
 /* A workload with threads of its own may be waiting for one that we cannot see starve. */
@@ -147,8 +146,9 @@ static void judge(const struct worker_pool *pool, uint32_t working)
 }
 
 /*
- * A host may hold back one virtual CPU, whose thread is billed all the same. This returns only
- * when each CPU that runs a worker has answered an interrupt, so such a spell spans one look only.
+ * A hypervisor may stop one virtual CPU, and its thread is charged CPU time all the same. This
+ * returns only when each CPU that runs a worker has answered an interrupt, so such a stop counts
+ * for one tick.
  */
 static void await_every_cpu(void)
 {

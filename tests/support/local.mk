@@ -28,7 +28,7 @@ tests/support/refuse_numa: tests/support/refuse_numa.c
 
 PHONY_TARGETS += check-failures check-kills check-slurm
 check-failures: reusectl$(EXEEXT) tests/support/failing_system.so
-	$(srcdir)/tests/support/fail-each-call ./reusectl$(EXEEXT) tests/support/failing_system.so
+	$(srcdir)/tests/support/fail-each-call ./reusectl$(EXEEXT) tests/support/failing_system.so $(MOST)
 check-kills: reusectl$(EXEEXT)
 	$(srcdir)/tests/support/kill-at-random ./reusectl$(EXEEXT) 200
 check-slurm: reusectl$(EXEEXT)

@@ -122,6 +122,7 @@ END
     WAY=labour NUMBER=400 ends 0 'ok|' "${REAL[@]}"
     WAY=sleep NUMBER=600 ends 0 'ok|' "${REAL[@]}"
     WAY=spin ends 1 'hang|1 of 2 threads spin*limit of 0.1 s*' "${REAL[@]}" --hang-timeout 100ms
+    WAY=block WHEN=setup ends 1 'hang|while setting up: no sign*' "${SIM[@]}" --hang-timeout 100ms
     WAY=poll ends 1 'hang|1 of 2 threads*' "${REAL[@]}" --hang-timeout 300ms
     WAY=spin ends 1 'hang|no sign of progress*' "${SIM[@]}" --hang-timeout 100ms
 }

@@ -80,7 +80,7 @@ stops_cleanly() {
         kill "-$signal" "$trial"
         finish
         [ "$status" = 71 ]
-        contains "$(<err)" "killed from outside"
+        contains "$(<err)" "killed from outside by SIG$signal"
         jq -e '.experiments[0].widths[0] | .trials == 0 and .failures == 0 and .errors == 1' out
     done
 }
