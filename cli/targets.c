@@ -50,6 +50,8 @@ static bool workload_info_from_file(struct workload_info *info, const char *path
     info->has_unseen_atomics = has_unseen_atomics;
     if (info->has_no_atomics)
         compile_warn_of_no_atomics(path, &log);
+    if (info->warning[0] != '\0')
+        notice("warning: %s: %s", path, info->warning);
     return true;
 }
 

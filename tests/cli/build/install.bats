@@ -116,16 +116,35 @@ END
     contains "$output" checksum
 }
 
-@test "the tutorial goes from source to witness" {
-    local command statuses=
+# follow: runs each line of its input, adds what it prints to `transcript`, and prints the statuses.
+follow() {
+    local command status
     while IFS= read -r command; do
-        run bash -c "$command"
-        statuses+=$status
-        echo "$output" | tee -a transcript
-    done < <(blocks sh tutorial.md)
-    [[ $statuses == 00111100 ]]
-    [[ $(grep -c "FALSE MATCH" transcript) == 2 && -s story.html ]]
-    contains "$(<transcript)" "check at 'stack: pop'"
+        status=0
+        bash -c "$command" >>transcript 2>&1 </dev/null || status=$?
+        printf %d "$status"
+    done
+}
+
+@test "the tutorial goes from source to witness" {
+    run follow < <(blocks sh tutorial.md)
+    cat transcript
+    [[ $output =~ ^0111[01][01]20001$ && -s trace.html ]]
+    contains "$(<transcript)" "$(blocks text tutorial.md | grep -m 1 '^==')"
+    for part in "An 8-bit counter wrapped" "can wrap the 8-bit counter" "A 32-bit counter wrapped" \
+        "FALSE MATCH" "stack: pop"; do
+        contains "$(tr -s '\n ' ' ' <transcript)" "$part"
+    done
+}
+
+@test "the README's adapter breaks Boost's stack" {
+    needs c++ '<boost/lockfree/stack.hpp>'
+    blocks cpp ../README.md >stack.cpp
+    run follow < <(blocks sh ../README.md | grep '^reusectl hunt --workload stack.cpp')
+    cat transcript
+    [[ $output == 1 ]]
+    contains "$(<transcript)" "A 16-bit counter wrapped while"
+    contains "$(<transcript)" "The top 16 bits"
 }
 
 @test "every command in the manual is made of flags and values that it takes" {
