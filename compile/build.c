@@ -1,8 +1,8 @@
 #include "compile/build.h"
 
 #include "compile/inputs.h"
-#include "compile/object/elf_file.h"
 #include "compile/rust.h"
+#include "engine/load/elf_file.h"
 
 #include <stdlib.h>
 #include <string.h>

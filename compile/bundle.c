@@ -1,7 +1,9 @@
 #include "compile/bundle.h"
 
 #include "compile/object/entry_points.h"
+#include "compile/object/sections.h"
 #include "compile/object/unseen.h"
+#include "engine/load/object_file.h"
 #include "record/hash.h"
 
 #include <errno.h>
@@ -9,28 +11,25 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define BUILD_SECTION ".reusectl.build"
-#define PLAIN_SECTION ".reusectl.plain"
-
 bool bundle_check(struct bundle *bundle, struct problem *problem)
 {
     const char *const path = bundle->forms[FORM_INSTRUMENTED].text;
     struct libraries libraries = {0};
-    struct elf_file file;
-    const bool ok = (elf_file_open(&file, path) ||
+    struct object_file file;
+
+    object_file_read(&file, path);
+
+    const bool ok = (file.elf.elf ||
                      problem_set(problem, EX_DATAERR, "the linker made no 64-bit shared object")) &&
-                    entry_points_check(&file, bundle->name, problem) &&
+                    entry_points_check(&file.elf, bundle->name, problem) &&
                     libraries_list(&libraries, path, problem) &&
                     libraries_check(&libraries, bundle->name, problem);
 
-    if (ok) {
-        unseen_find(&bundle->unseen, &file, &libraries);
-        bundle->has_atomics = elf_file_imports(&file, "__tsan_atomic") ||
-                              elf_file_imports(&file, "__tsan_volatile") ||
-                              elf_file_imports(&file, "__atomic_");
-    }
+    if (ok)
+        unseen_find(&bundle->unseen, &file.elf, &libraries);
+    bundle->has_atomics = file.imports_atomics;
     libraries_free(&libraries);
-    elf_file_close(&file);
+    object_file_close(&file);
     return ok && words_complete(&bundle->unseen, problem);
 }
 
@@ -62,7 +61,7 @@ bool bundle_write(const struct bundle *bundle, FILE *out, struct problem *proble
     sections[1].bytes = plain;
 
     const bool ok = elf_file_open(&file, bundle->forms[FORM_INSTRUMENTED].text) && description &&
-                    plain && elf_file_write_with(&file, sections, 2, out);
+                    plain && sections_append(&file, sections, 2, out);
 
     elf_file_close(&file);
     free(description);

@@ -8,7 +8,7 @@
  */
 #include "compile/build.h"
 #include "compile/inputs.h"
-#include "compile/object/elf_file.h"
+#include "engine/load/elf_file.h"
 
 #include <dirent.h>
 #include <errno.h>

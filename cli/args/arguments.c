@@ -89,7 +89,8 @@ static bool parse_value(struct value *value, const struct command *command,
                within(flag, saturate(value->nanoseconds));
     case FLAG_TEXT:
     case FLAG_FILE:
-        return value->text[0] != '\0';
+        return value->text[0] != '\0' &&
+               (flag->longest == 0 || strlen(value->text) <= flag->longest);
     case FLAG_CHOICE:
         return add_name(value, value->text) && match_choices(value, command, flag);
     case FLAG_CHOICES:

@@ -146,6 +146,8 @@ struct phrase use_accepts(const struct command *command, const struct flag_use *
     case FLAG_TEXT:
     case FLAG_SWITCH:
         phrase_add(&phrase, "a value");
+        if (use->flag->longest != 0)
+            phrase_add(&phrase, " of at most %zu bytes", use->flag->longest);
         break;
     }
     return phrase;

@@ -96,6 +96,7 @@ const struct flag ignore_races_flag = {
     .name = "ignore-races",
     .type = FLAG_TEXT,
     .argument = "PLACES",
+    .longest = TEXT_SIZE - 1,
     .help = "under c11, pass over data races: all, or those at FILE, FILE:LINE or FUNCTION, with "
             "commas between",
 };

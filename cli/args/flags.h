@@ -29,6 +29,7 @@ struct flag {
     const char *argument;       /* for help; NULL for the type's own: N, LIST, TIME, FILE, NAME */
     uint64_t min;               /* times are in nanoseconds */
     uint64_t max;               /* 0 for no limit; a list needs one that fits 32 bits */
+    size_t longest;             /* of a text, in bytes; 0 for no limit */
     const char *const *choices; /* ends with NULL */
     const char *fallback;       /* the default, as a user would type it; NULL for none */
     const char *help;           /* no capital, no full stop; bounds and default are added */

@@ -3,6 +3,7 @@
 #include "compile/words.h"
 #include "record/trial.h"
 
+#include <stdio.h>
 #include <string.h>
 
 /* As <reusectl/adapter.h> declares them. */

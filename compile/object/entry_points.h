@@ -2,7 +2,7 @@
 #ifndef COMPILE_OBJECT_ENTRY_POINTS_H
 #define COMPILE_OBJECT_ENTRY_POINTS_H
 
-#include "compile/object/elf_file.h"
+#include "engine/load/elf_file.h"
 #include "record/problem.h"
 
 /* The problem names the functions that are missing, and calls the workload `name`. */

@@ -67,14 +67,6 @@ static const char *function_at(const struct elf_file *file, uint64_t address)
     return NULL;
 }
 
-static bool is_from(const struct elf_file *file, const char *compiler)
-{
-    size_t size;
-    const char *const tools = elf_file_section(file, ".comment", &size);
-
-    return tools && memmem(tools, size, compiler, strlen(compiler));
-}
-
 /* The units of Rust's prebuilt library are named by their paths in the compiler's own tree. */
 static bool is_rust_library_unit(Dwarf_Die *unit)
 {
@@ -88,7 +80,7 @@ static bool is_rust_library_unit(Dwarf_Die *unit)
 static bool describe_place(const struct elf_file *file, Dwarf *dwarf, uint64_t address,
                            struct path *place)
 {
-    const bool has_rust = is_from(file, "rustc");
+    const bool has_rust = elf_file_is_from(file, "rustc");
     Dwarf_Die unit;
     const bool has_unit = find_unit(dwarf, address, &unit);
 
@@ -119,7 +111,8 @@ static void find_in_object(struct words *warnings, const struct elf_file *file)
     /* LLVM leaves a 128-bit load in place beside its hook. It is a CAS whose result is unused. */
     struct scan scan = {
         .file = file,
-        .skips_wide = is_from(file, "clang") && elf_file_imports(file, "__tsan_atomic128_load"),
+        .skips_wide =
+            elf_file_is_from(file, "clang") && elf_file_imports(file, "__tsan_atomic128_load"),
     };
 
     while (places.count <= PLACES_SHOWN && scan_next(&scan)) {

@@ -10,8 +10,8 @@
 #ifndef COMPILE_OBJECT_UNSEEN_H
 #define COMPILE_OBJECT_UNSEEN_H
 
-#include "compile/object/elf_file.h"
 #include "compile/object/libraries.h"
+#include "engine/load/elf_file.h"
 
 /* Adds warnings of one line each, which read on from the name of the workload. */
 void unseen_find(struct words *warnings, const struct elf_file *file,

@@ -1,112 +1,123 @@
 #include "engine/load/elf_file.h"
 
 #include <fcntl.h>
-#include <gelf.h>
-#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
-static bool starts_with(const char *text, const char *prefix)
+static bool has_prefix(const char *text, const char *prefix)
 {
     return text && strncmp(text, prefix, strlen(prefix)) == 0;
 }
 
-static void read_symbols(struct elf_file *file, Elf *elf, const GElf_Shdr *header, Elf_Data *data)
+bool elf_file_open(struct elf_file *file, const char *path)
 {
-    GElf_Sym symbol;
-
-    for (int index = 0; gelf_getsym(data, index, &symbol); index++) {
-        const char *const name = elf_strptr(elf, header->sh_link, symbol.st_name);
-
-        if (!name || GELF_ST_BIND(symbol.st_info) != STB_GLOBAL)
-            continue;
-        if (symbol.st_shndx != SHN_UNDEF) {
-            file->defines_main |= strcmp(name, "main") == 0;
-            file->defines_workload |= starts_with(name, "reusectl_");
-            continue;
-        }
-        file->instrumented |= starts_with(name, "__tsan_");
-        file->calls_libatomic |= starts_with(name, "__atomic_");
-        file->imports_atomics |= starts_with(name, "__tsan_atomic") ||
-                                 starts_with(name, "__tsan_volatile") ||
-                                 starts_with(name, "__atomic_");
-    }
-}
-
-static void read_needs(struct elf_file *file, Elf *elf, const GElf_Shdr *header, Elf_Data *data)
-{
-    GElf_Dyn entry;
-
-    for (int index = 0; gelf_getdyn(data, index, &entry); index++) {
-        if (entry.d_tag != DT_NEEDED)
-            continue;
-
-        const char *const name = elf_strptr(elf, header->sh_link, entry.d_un.d_val);
-
-        file->links_sanitizer |=
-            starts_with(name, "libtsan.") || starts_with(name, "libclang_rt.tsan");
-    }
-}
-
-static void read_section(struct elf_file *file, Elf *elf, Elf_Scn *section, size_t names)
-{
-    static const char rustc[] = "rustc version";
-    GElf_Shdr header;
-
-    if (!gelf_getshdr(section, &header))
-        return;
-
-    const char *const name = elf_strptr(elf, names, header.sh_name);
-    Elf_Data *const data = elf_getdata(section, NULL);
-
-    if (!name || !data || !data->d_buf)
-        return;
-    if (header.sh_type == SHT_DYNSYM)
-        read_symbols(file, elf, &header, data);
-    else if (header.sh_type == SHT_DYNAMIC)
-        read_needs(file, elf, &header, data);
-    else if (strcmp(name, ".reusectl.plain") == 0)
-        file->plain_form = (struct section){data->d_buf, data->d_size};
-    else if (strcmp(name, ".reusectl.build") == 0)
-        file->build_notes = (struct section){data->d_buf, data->d_size};
-    else if (strcmp(name, ".comment") == 0)
-        file->is_rust = memmem(data->d_buf, data->d_size, rustc, sizeof rustc - 1) != NULL;
-}
-
-void elf_file_read(struct elf_file *file, const char *path)
-{
-    const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
-    size_t names;
+    const int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
 
     *file = (struct elf_file){0};
     if (descriptor < 0)
-        return;
+        return false;
     elf_version(EV_CURRENT);
-
-    Elf *const elf = elf_begin(descriptor, ELF_C_READ_MMAP, NULL);
-
-    if (elf && elf_getshdrstrndx(elf, &names) == 0) {
-        for (Elf_Scn *section = NULL; (section = elf_nextscn(elf, section));)
-            read_section(file, elf, section, names);
-    }
+    file->elf = elf_begin(descriptor, ELF_C_READ_MMAP, NULL);
+    /* Where the file could not be mapped, this reads it, so that the descriptor can be closed. */
+    if (!file->elf || gelf_getclass(file->elf) != ELFCLASS64 ||
+        !gelf_getehdr(file->elf, &file->header) || elf_cntl(file->elf, ELF_C_FDREAD) != 0)
+        elf_file_close(file);
     close(descriptor);
+    return file->elf != NULL;
 }
 
-bool elf_file_note(const struct elf_file *file, const char *key, char *value, size_t size)
+void elf_file_close(struct elf_file *file)
 {
-    const struct section *const notes = &file->build_notes;
-    const size_t key_length = strlen(key);
+    elf_end(file->elf);
+    file->elf = NULL;
+}
 
-    for (size_t start = 0, length; start < notes->size; start += length + 1) {
-        const char *const line = notes->bytes + start;
-        const char *const end = memchr(line, '\n', notes->size - start);
+const void *elf_file_section(const struct elf_file *file, const char *name, size_t *size)
+{
+    for (Elf_Scn *section = NULL; (section = elf_nextscn(file->elf, section));) {
+        const Elf64_Shdr *const header = elf64_getshdr(section);
+        const char *const found =
+            header ? elf_strptr(file->elf, file->header.e_shstrndx, header->sh_name) : NULL;
+        const Elf_Data *const data =
+            found && strcmp(found, name) == 0 ? elf_rawdata(section, NULL) : NULL;
 
-        length = end ? (size_t)(end - line) : notes->size - start;
-        if (length > key_length + 1 && memcmp(line, key, key_length) == 0 &&
-            line[key_length] == '=') {
-            snprintf(value, size, "%.*s", (int)(length - key_length - 1), line + key_length + 1);
-            return true;
+        if (data) {
+            *size = data->d_size;
+            return data->d_buf;
         }
     }
+    return NULL;
+}
+
+/* The first section of a type, or NULL. `names` is set to the index of its strings' section. */
+static Elf_Data *find_table(const struct elf_file *file, uint32_t type, size_t *names)
+{
+    for (Elf_Scn *section = NULL; (section = elf_nextscn(file->elf, section));) {
+        const Elf64_Shdr *const header = elf64_getshdr(section);
+
+        if (header && header->sh_type == type) {
+            *names = header->sh_link;
+            return elf_getdata(section, NULL);
+        }
+    }
+    *names = SHN_UNDEF;
+    return NULL;
+}
+
+struct symbols elf_file_symbols(const struct elf_file *file, uint32_t type)
+{
+    struct symbols symbols = {.file = file};
+
+    symbols.table = find_table(file, type, &symbols.names);
+    return symbols;
+}
+
+bool symbols_next(struct symbols *symbols)
+{
+    while (symbols->table && gelf_getsym(symbols->table, symbols->next++, &symbols->symbol)) {
+        symbols->name = elf_strptr(symbols->file->elf, symbols->names, symbols->symbol.st_name);
+        if (symbols->name && symbols->name[0])
+            return true;
+    }
     return false;
+}
+
+bool elf_file_exports(const struct elf_file *file, const char *name)
+{
+    for (struct symbols each = elf_file_symbols(file, SHT_DYNSYM); symbols_next(&each);) {
+        if (each.symbol.st_shndx != SHN_UNDEF && strcmp(each.name, name) == 0)
+            return true;
+    }
+    return false;
+}
+
+bool elf_file_imports(const struct elf_file *file, const char *prefix)
+{
+    for (struct symbols each = elf_file_symbols(file, SHT_DYNSYM); symbols_next(&each);) {
+        if (each.symbol.st_shndx == SHN_UNDEF && has_prefix(each.name, prefix))
+            return true;
+    }
+    return false;
+}
+
+bool elf_file_needs(const struct elf_file *file, const char *prefix)
+{
+    size_t names;
+    Elf_Data *const table = find_table(file, SHT_DYNAMIC, &names);
+    GElf_Dyn entry;
+
+    for (int index = 0; table && gelf_getdyn(table, index, &entry); index++) {
+        if (entry.d_tag == DT_NEEDED &&
+            has_prefix(elf_strptr(file->elf, names, entry.d_un.d_val), prefix))
+            return true;
+    }
+    return false;
+}
+
+bool elf_file_is_from(const struct elf_file *file, const char *compiler)
+{
+    size_t size;
+    const char *const tools = elf_file_section(file, ".comment", &size);
+
+    return tools && memmem(tools, size, compiler, strlen(compiler));
 }

@@ -7,6 +7,8 @@ libcore_a_SOURCES += \
 	engine/load/module.h \
 	engine/load/object.c \
 	engine/load/object.h \
+	engine/load/object_file.c \
+	engine/load/object_file.h \
 	engine/load/survey.c \
 	engine/load/survey.h
 

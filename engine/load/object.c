@@ -165,7 +165,7 @@ static const struct reusectl_workload *accept_workload(const struct reusectl_wor
 
 const struct object *object_load(const struct workload_info *info, struct load_options options)
 {
-    elf_file_read(&object.file, info->path);
+    object_file_read(&object.file, info->path);
     object.is_program = object.file.defines_main && !object.file.defines_workload;
     if (object.is_program && !object.file.instrumented)
         verdict_give(OUTCOME_ERROR, "it has a main(), but no hooks; make it with reusectl build");

@@ -11,7 +11,7 @@
 #define ENGINE_LOAD_OBJECT_H
 
 #include "engine/child/shape.h"
-#include "engine/load/elf_file.h"
+#include "engine/load/object_file.h"
 #include "engine/workload_info.h"
 
 enum object_use {
@@ -32,7 +32,7 @@ struct object {
     const struct reusectl_workload *workload; /* fields that it is too old to have are zero */
     const struct shape *shape;                /* of an adapter; else NULL */
     bool is_program;
-    struct elf_file file;
+    struct object_file file;
 };
 
 /* Changes when the file is rebuilt. 0 if it is gone. */

@@ -84,19 +84,19 @@ static void name_after_file(struct workload_info *info, const char *path)
 
 static void describe(struct workload_info *info, const struct object *object, const char *path)
 {
-    const struct elf_file *const file = &object->file;
+    const struct object_file *const file = &object->file;
 
     workload_info_from_builds(info, object->workload, object->workload);
     info->instrumented = info->has_probes = info->ignores_bits = file->instrumented;
     info->has_plain_form = file->plain_form.bytes != NULL;
     info->has_no_atomics = file->instrumented && !file->imports_atomics;
     info->is_program = object->is_program;
-    if (!elf_file_note(file, "id", info->build, sizeof info->build))
+    if (!object_file_note(file, "id", info->build, sizeof info->build))
         info->build[0] = '\0';
     if (object->shape)
         snprintf(info->shape, sizeof info->shape, "%s", object->shape->name);
     if ((object->shape || object->is_program) &&
-        !elf_file_note(file, "name", info->name, sizeof info->name))
+        !object_file_note(file, "name", info->name, sizeof info->name))
         name_after_file(info, path);
 }
 

@@ -140,7 +140,7 @@ follow() {
 @test "the README's adapter breaks Boost's stack" {
     needs c++ '<boost/lockfree/stack.hpp>'
     blocks cpp ../README.md >stack.cpp
-    run follow < <(blocks sh ../README.md | grep '^reusectl hunt --workload stack.cpp')
+    run follow < <(blocks sh ../README.md | sed -n '/--witness stack.witness$/s/$/ --seed 1/p')
     cat transcript
     [[ $output == 1 ]]
     contains "$(<transcript)" "A 16-bit counter wrapped while"

@@ -83,6 +83,7 @@ flags_in() {
     bad_value --format "text, json, csv" --format yaml
     bad_value --preset paper --preset thesis
     bad_value --workload "bst, kcas" --workload btree
+    bad_value --ignore-races "at most 255 bytes" --ignore-races "$(printf %0256d 1)"
     bad_value --db "a file's name" --db ''
 }
 
