@@ -25,14 +25,13 @@ static bool compare(struct libc_call call, uint32_t *word, uint32_t expected)
 }
 
 /*
- * A library's lock goes on to take the word by an instruction that has no hook. This stands for
- * it, so that the thread is ordered after whoever released the word last.
+ * Rust's prebuilt library takes and releases locks around a futex call, by instructions that have
+ * no hooks. What those order is unknown, so the call orders everything.
  */
-static void acquire_unseen(struct libc_call call, uint32_t *word)
+static void order_unseen_atomics(void)
 {
-    if (call.from_library && current_memory_model() && !arena_is_freed(word))
-        weak_memory->perform(&(struct access){ACCESS_UPDATE, word, sizeof *word, call.code,
-                                              .order = memory_order_acquire, .update = UPDATE_OR});
+    if (libc_options.is_rust && current_memory_model())
+        weak_memory->synchronize_all();
 }
 
 static long wait(struct libc_call call, uint32_t *word, uint32_t expected,
@@ -40,6 +39,7 @@ static long wait(struct libc_call call, uint32_t *word, uint32_t expected,
 {
     int error = 0;
 
+    order_unseen_atomics();
     if (!compare(call, word, expected))
         error = EAGAIN;
     else if (libc_wait(call, word, "a futex", NO_OWNER,
@@ -47,13 +47,14 @@ static long wait(struct libc_call call, uint32_t *word, uint32_t expected,
         order_acquire(word);
     else
         error = ETIMEDOUT;
-    acquire_unseen(call, word);
+    order_unseen_atomics();
     return libc_result(error);
 }
 
 /* The kernel does not read the word, and so it may rightly have been freed. */
 static long wake(struct libc_call call, const uint32_t *word, uint32_t most)
 {
+    order_unseen_atomics();
     step_library_call_unchecked("futex wake", word, call.code);
     order_release(word);
     return scheduler_wake(word, most);

@@ -85,7 +85,7 @@ static int join(struct libc_call call, pthread_t id, void **result, uint64_t dea
         return EDEADLK;
     if (!thread->joinable)
         return EINVAL;
-    if (!thread->ended && !libc_wait(call, thread, "its end", thread->id, deadline_ns))
+    if (!thread->ended && !libc_wait(call, thread, "a join", thread->id, deadline_ns))
         return ETIMEDOUT;
     order_acquire(&thread->ended);
     thread->joinable = false;

@@ -30,7 +30,7 @@ outcomes() {
 @test "a file that is missing or no workload is refused, with the cause" {
     unusable 66 "cannot open the workload ./absent.so: No such file" ./absent.so
     unusable 65 "is no shared object" ./
-    unusable 65 "build one from its source with: cc -shared" "$SOURCE_DIR/examples/stack.c"
+    unusable 65 "build one from its source with: reusectl build" "$SOURCE_DIR/README.md"
     : >empty.so
     unusable 65 "is no shared object" empty.so
     with_flaw NONE -Dreusectl_workload=another_name
