@@ -12,8 +12,10 @@ dist_manual_DATA += \
 	docs/hunting.md \
 	docs/install.md \
 	docs/library.md \
+	docs/programs.md \
 	docs/report.md \
 	docs/schedules.md \
+	docs/simulator.md \
 	docs/soak.md \
 	docs/stress.md \
 	docs/transforming.md \

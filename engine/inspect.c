@@ -94,13 +94,16 @@ static bool inspect(struct workload_info *info, uint64_t hash, struct problem *p
         {info, 16, 2},       {info, 8, 4},        {info, MIN_BITS, 2},
     };
     const uint64_t deadline_ns = monotonic_ns() + 2 * SECOND;
-    enum phase phase = inspect_in_child(info, &surveys[0], hash, problem);
+    struct problem first = {0};
     struct problem later;
+    enum phase phase = inspect_in_child(info, &surveys[0], hash, &first);
 
     for (size_t index = 1; index < sizeof surveys / sizeof *surveys && phase == PHASE_SETUP &&
                            monotonic_ns() < deadline_ns;
          index++)
         phase = inspect_in_child(info, &surveys[index], hash, &later);
+    if (phase != PHASE_RUNNING)
+        *problem = first;
     return phase == PHASE_RUNNING;
 }
 

@@ -5,6 +5,7 @@
 #include "engine/stall.h"
 #include "engine/system.h"
 
+#include <errno.h>
 #include <pthread.h>
 #include <sys/prctl.h>
 
@@ -61,7 +62,10 @@ static void pause_briefly(void)
 /* The end of the trial cuts it short. */
 static void stall(uint32_t shortest, uint32_t longest)
 {
+    const int saved_errno = errno;
+
     futex_wait(self.stop, 0, draw_widely(&self.random, shortest, longest));
+    errno = saved_errno;
 }
 
 /* At a probe point. `is_aimed` if the thread is about to check a value, and should wait with it. */

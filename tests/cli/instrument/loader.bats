@@ -72,10 +72,11 @@ trial() {
 }
 
 @test "the fiber switch is not marked fit for shadow stacks, even if the flags ask for that" {
-    local object=engine/sim/fiber/jump.o
+    local sources
     needs make
+    sources=$(sed -n 's/^srcdir = //p' "$BUILD_DIR/Makefile")
     # Make only prints the command, in which the last flag wins.
-    run -0 env -u MAKEFLAGS make -C "$BUILD_DIR" -n -o Makefile -o config.h -B V=1 $object \
-        CFLAGS=-fcf-protection=full
+    run -0 env -u MAKEFLAGS make -C "$BUILD_DIR" -n -o Makefile V=1 \
+        -W "$sources/engine/sim/fiber/jump.c" engine/sim/fiber/jump.o CFLAGS=-fcf-protection=full
     contains "$output" "-fcf-protection=full -fno-lto -fcf-protection=none"
 }
