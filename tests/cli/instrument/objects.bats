@@ -72,9 +72,9 @@ outcomes() {
     wait $!
 }
 
-@test "a crash in a trial's set-up is an error, and one in an operation is a fault" {
+@test "a crash in a trial's set-up is a fault, like one in an operation" {
     with_flaw SETUP_CRASHES_WITH_THREADS
-    [[ $(outcomes ./counter.so --duration 5ms) == error ]]
+    [[ $(outcomes ./counter.so --duration 5ms) == fault ]]
     with_flaw OPERATE_CRASHES
     [[ $(outcomes ./counter.so --duration 5ms) == fault ]]
 }
