@@ -84,6 +84,9 @@ static void leave_untraced(const struct hunt *hunt, struct witness *witness,
     trace_begin(&witness->trace, &request);
     trace_conclude(&witness->trace, trial);
     witness->trace.counters = witness->counters;
+    if (hunt->info->ignores_bits)
+        witness->trace.bits =
+            witness->counters.count != 0 ? witness->counters.items[0].bits : NO_BITS;
     witness->trace.confirmed = witness->confirmed;
     snprintf(witness->trace.note, sizeof witness->trace.note,
              "The budget left no time to record the trace. A replay of the witness shows it.");

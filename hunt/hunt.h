@@ -45,6 +45,7 @@ struct hunt {
     struct counter_survey survey;
     double operations_per_sequence; /* 0 if the workload issued no tag */
     double wrap_seconds;            /* to run one counter all the way round; likewise */
+    double plain_rate;              /* operations a second of a built workload's plain form */
     bool can_wrap;                  /* within the budget, or by a short cut */
 
     /* Kept up to date by hunt_search(). */
@@ -69,6 +70,9 @@ struct hunt {
 void hunt_survey(struct hunt *hunt);
 /* Surveys a built workload again, letting each period run for so many operations. */
 void hunt_survey_counters(struct hunt *hunt, uint64_t operations);
+
+/* Sets plain_rate, and each counter's time from it. */
+void hunt_set_plain_rate(struct hunt *hunt, double rate);
 
 /* True, with a shrunk and traced witness, for HUNT_FAILED and HUNT_INCONCLUSIVE. */
 bool hunt_search(struct hunt *hunt, struct witness *witness);

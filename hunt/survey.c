@@ -72,6 +72,16 @@ static void survey_tags(struct hunt *hunt)
             hunt->skip_ahead || hunt->wrap_seconds < REACH_MARGIN * (double)hunt->budget_ns / 1e9;
 }
 
+void hunt_set_plain_rate(struct hunt *hunt, double rate)
+{
+    struct found_counters *const counters = &hunt->survey.counters;
+
+    hunt->plain_rate = rate;
+    for (uint32_t index = 0; index < counters->count && rate > 0; index++)
+        counters->items[index].plain_wrap_seconds =
+            counters->items[index].operations_per_wrap / rate;
+}
+
 void hunt_survey_counters(struct hunt *hunt, uint64_t operations)
 {
     const struct cancel_check cancel = {is_within_budget, hunt};
@@ -81,8 +91,10 @@ void hunt_survey_counters(struct hunt *hunt, uint64_t operations)
 
     if (!counters_survey(&request, &survey, &hunt->coverage, &hunt->problem))
         hunt->result = HUNT_REFUSED;
-    if (survey.counters.count >= hunt->survey.counters.count && !(survey.cut_short && hunt->survey.open_bits != 0))
+    if (survey.counters.count >= hunt->survey.counters.count &&
+        !(survey.cut_short && hunt->survey.open_bits != 0))
         hunt->survey = survey;
+    hunt_set_plain_rate(hunt, hunt->plain_rate);
 
     const struct found_counters *const counters = &hunt->survey.counters;
 

@@ -18,6 +18,7 @@ struct found_counter {
     bool counts_down;
     double operations_per_wrap; /* at the fastest mix of operations that was tried */
     double wrap_seconds;        /* extrapolated from the simulator's speed */
+    double plain_wrap_seconds;  /* from the top rate of the code without hooks; 0 if unknown */
 };
 
 struct found_counters {

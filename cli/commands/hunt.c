@@ -7,8 +7,10 @@
 #include "hunt/render/trace.h"
 #include "hunt/summary.h"
 #include "report/write/human.h"
+#include "sweep/top_rate.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -131,6 +133,22 @@ static void add_note(struct trace *trace, struct phrase note)
                  note.text);
 }
 
+/* The pause that wraps a counter depends on the code's own speed, not on the simulator's. */
+static void time_plain_form(struct hunt_command *self)
+{
+    static struct census census;
+    const struct found_counters *const counters = &self->hunt.survey.counters;
+
+    if (counters->count == 0)
+        return;
+    measure_top_rates(&self->targets.items[0], counters, self->hunt.seed, 0, &census);
+
+    const double wraps_a_second =
+        ldexp((double)census.counters[0].top_rate, -(int)counters->items[0].bits);
+
+    hunt_set_plain_rate(&self->hunt, wraps_a_second * counters->items[0].operations_per_wrap);
+}
+
 static bool search(struct hunt_command *self, struct problem *problem)
 {
     struct hunt *const hunt = &self->hunt;
@@ -138,6 +156,7 @@ static bool search(struct hunt_command *self, struct problem *problem)
     struct progress progress;
 
     hunt_survey(hunt);
+    time_plain_form(self);
 
     const struct phrase reach = hunt_describe_reach(hunt);
 
@@ -163,8 +182,12 @@ static bool search(struct hunt_command *self, struct problem *problem)
     if (!self->found || !hunt->info->instrumented)
         add_note(trace, reach);
     if (!self->found && hunt->runs == 0 && !interrupt_pending())
-        return problem_set(problem, hunt->errors ? EX_OSERR : EX_TEMPFAIL, "no run finished: %s",
-                           hunt->errors ? hunt->last_error : "the budget is too short");
+        return problem_set(
+            problem, hunt->errors ? EX_OSERR : EX_TEMPFAIL, "no run finished: %s",
+            hunt->errors ? hunt->last_error
+            : hunt->info->has_unseen_atomics
+                ? "the budget is too short, or a thread spins in code that no hook sees"
+                : "the budget is too short");
     return true;
 }
 

@@ -1,4 +1,5 @@
 libcore_a_SOURCES += \
+	engine/sim/advance.h \
 	engine/sim/fiber.c \
 	engine/sim/fiber.h \
 	engine/sim/image.c \
@@ -17,6 +18,7 @@ libcore_a_SOURCES += \
 	engine/sim/snapshot.h \
 	engine/sim/stacks.c \
 	engine/sim/stacks.h \
+	engine/sim/triggers.c \
 	engine/sim/weak_memory.h
 
 include engine/sim/fiber/local.mk

@@ -5,10 +5,10 @@
 #include "engine/child/pages.h"
 #include "engine/child/state.h"
 #include "engine/child/verdict.h"
+#include "engine/sim/advance.h"
 #include "engine/sim/stacks.h"
 #include "engine/sim/trace/tracer.h"
 #include "engine/sim/weak_memory.h"
-#include "engine/stall.h"
 
 #include <assert.h>
 #include <stdlib.h>
@@ -23,44 +23,13 @@ struct scheduler scheduler RUN_STATE;
 void (*scheduler_on_switch)(struct sim_thread *next);
 const struct weak_memory *weak_memory;
 
-static struct fiber strategy_fiber;
+struct advance advance;
+struct fiber strategy_fiber;
+
 static uint32_t standing_events;
 static uint64_t operations_begun RUN_STATE;
 static uint64_t choices RUN_STATE;
 static size_t thread_bytes RUN_STATE;
-
-/* The advance under way. Nothing in it outlives that call. */
-static struct {
-    struct run_limit limit;
-    enum stop stop;
-    int64_t counted_from; /* the countdown when steps were last counted */
-    uint64_t key;         /* for the seed of the next operation, or its place in the cycle */
-    bool has_changed;     /* the word or tag of triggers.holder has had another value */
-    struct held_word overwritten; /* by the last access, if that was a plain write */
-} advance;
-
-static void count_steps(struct sim_thread *thread)
-{
-    const uint64_t taken = (uint64_t)(advance.counted_from - reusectl_probes.countdown);
-
-    thread->steps += taken;
-    scheduler.steps += taken;
-    advance.counted_from = reusectl_probes.countdown;
-}
-
-static void allow_steps(void)
-{
-    const uint64_t steps = advance.limit.operations ? scheduler.step_limit : advance.limit.steps;
-
-    advance.counted_from = reusectl_probes.countdown = (int64_t)steps - 1;
-}
-
-static void pause_thread(struct sim_thread *thread, enum stop stop)
-{
-    count_steps(thread);
-    advance.stop = stop;
-    fiber_switch(&thread->fiber, &strategy_fiber);
-}
 
 static void begin_operation(struct sim_thread *thread)
 {
@@ -99,26 +68,6 @@ static void end_operation(struct sim_thread *thread)
         tracer_end(thread);
 }
 
-bool scheduler_is_current(const struct sim_thread *holder)
-{
-    if (!holder->code)
-        return scheduler.watched_tag == holder->tag;
-    return word_value(holder->word.address, holder->word.size) == holder->word.value;
-}
-
-static bool awaited_value_is_back(void)
-{
-    const struct sim_thread *const holder = advance.limit.triggers.holder;
-
-    if (!holder)
-        return false;
-
-    const bool is_current = scheduler_is_current(holder);
-
-    advance.has_changed |= !is_current;
-    return advance.has_changed && is_current;
-}
-
 static void thread_main(void)
 {
     struct sim_thread *const thread = scheduler.current;
@@ -139,140 +88,6 @@ static void thread_main(void)
         else
             pause_thread(thread, advance.stop);
     }
-}
-
-static void stop_at_next_probe(struct sim_thread *thread, enum stop stop)
-{
-    count_steps(thread);
-    advance.limit = (struct run_limit){.steps = 1};
-    advance.stop = stop;
-    allow_steps();
-}
-
-/* Counts a trigger down, and returns whether it fires now. One that began at 0 never does. */
-static bool fires(uint32_t *left)
-{
-    return *left != 0 && --*left == 0;
-}
-
-/* Pauses the thread if its run limit says so. `check` is the site or code of a check, or NULL. */
-static void reach_probe(struct sim_thread *thread, const void *check)
-{
-    struct triggers *const triggers = &advance.limit.triggers;
-
-    if (check && (!triggers->site || triggers->site == check) && fires(&triggers->holds))
-        pause_thread(thread, STOP_HOLDING);
-    else if (awaited_value_is_back())
-        pause_thread(thread, STOP_LAPPED);
-    else if (reusectl_probes.countdown < 0)
-        pause_thread(thread, advance.limit.operations != 0 ? STOP_STUCK : advance.stop);
-}
-
-/*
- * A lap's operations are seeded by how far it has still to go. So it ends with the same ones
- * wherever it began, and at any width.
- */
-static void note_issue(struct sim_thread *thread, uint64_t tag)
-{
-    const uint64_t awaited = advance.limit.awaited;
-
-    if (reusectl_tag_counter(tag) == reusectl_tag_counter(scheduler.watched_tag))
-        scheduler.watched_tag = tag;
-    if (awaited_value_is_back())
-        stop_at_next_probe(thread, STOP_LAPPED);
-    if (!advance.limit.lapping || reusectl_tag_counter(tag) != reusectl_tag_counter(awaited))
-        return;
-    advance.key =
-        ((reusectl_tag_sequence(awaited) - reusectl_tag_sequence(tag)) & scheduler.sequence_mask)
-        << REUSECTL_SEQUENCE_SHIFT;
-    if (tag == awaited)
-        stop_at_next_probe(thread, STOP_LAPPED);
-}
-
-static void on_annotation(enum reusectl_event event, const struct reusectl_site *site,
-                          const volatile void *where, uint64_t first, uint64_t second)
-{
-    static const struct reusectl_site unnamed = {"unnamed", 0};
-    struct sim_thread *const thread = scheduler.current;
-    struct triggers *const triggers = &advance.limit.triggers;
-
-    if (!thread)
-        return;
-    if (event == REUSECTL_EVENT_STEP || event == REUSECTL_EVENT_HOLD) {
-        const bool holding = event == REUSECTL_EVENT_HOLD;
-        const bool is_target = holding && is_worth_holding(site, first, thread->worker.index);
-
-        thread->swapping = second != 0;
-        if (reusectl_probes.countdown < 0 || (is_target && triggers->holds == 1)) {
-            thread->site = site;
-            thread->holding = holding;
-            thread->tag = first;
-        }
-        reach_probe(thread, !is_target ? NULL : site ? site : &unnamed);
-        return;
-    }
-    if (event == REUSECTL_EVENT_ISSUE)
-        note_issue(thread, first);
-    if ((event == REUSECTL_EVENT_MISS && fires(&triggers->misses)) ||
-        (event == REUSECTL_EVENT_WRITE && fires(&triggers->writes)) ||
-        (event == REUSECTL_EVENT_MATCH && is_worth_holding(site, first, thread->worker.index) &&
-         fires(&triggers->matches)))
-        stop_at_next_probe(thread, STOP_IN_CONFLICT);
-    if (scheduler.tracing)
-        tracer_event(thread, event, site, where, first, second);
-}
-
-/* The workload carries a plain write out itself, so whether it changed anything shows only later. */
-static void count_plain_write(void)
-{
-    const struct held_word *const word = &advance.overwritten;
-
-    if (word->address)
-        scheduler.writes += word_value(word->address, word->size) != word->value;
-    advance.overwritten.address = NULL;
-}
-
-static void before_access(const struct access *access)
-{
-    struct sim_thread *const thread = scheduler.current;
-
-    if (!thread)
-        return;
-    count_plain_write();
-    thread->code = access->code;
-    thread->swapping = access->kind == ACCESS_CAS;
-    thread->holding = access_is_check(&thread->recent, access, &thread->word.value);
-    thread->word.address = access->address;
-    thread->word.size = access->size;
-    if (access->kind > ACCESS_WRITE && fires(&advance.limit.triggers.atomics))
-        pause_thread(thread, STOP_IN_CONFLICT);
-    else
-        reach_probe(thread, thread->holding ? access->code : NULL);
-}
-
-static void after_access(const struct access *access)
-{
-    struct sim_thread *const thread = scheduler.current;
-    struct triggers *const triggers = &advance.limit.triggers;
-
-    if (!thread || scheduler.in_lap)
-        return;
-
-    const bool missed = access->kind == ACCESS_CAS && !access->succeeded;
-    const bool matched = thread->holding && access->found == thread->word.value;
-    const bool wrote = access->kind == ACCESS_STORE || access->kind == ACCESS_UPDATE ||
-                       (access->kind == ACCESS_CAS && !missed);
-
-    recent_reads_note(&thread->recent, access);
-    if (access->kind == ACCESS_WRITE || (wrote && access->is_volatile))
-        advance.overwritten = (struct held_word){access->address, access->size, access->found};
-    else
-        scheduler.writes += wrote && access->written != access->found;
-    if (scheduler.tracing)
-        tracer_access(thread, access);
-    if ((missed && fires(&triggers->misses)) || (wrote && fires(&triggers->writes)) ||
-        (matched && fires(&triggers->matches)))
-        stop_at_next_probe(thread, STOP_IN_CONFLICT);
 }
 
 /* Every event that is not wanted saves the workload a call into the engine. */
@@ -320,6 +135,7 @@ enum stop scheduler_advance(struct sim_thread *thread, const struct run_limit *l
     advance.limit = *limit;
     advance.stop = STOP_AS_TOLD;
     advance.key = 0;
+    advance.spins = 0;
     advance.overwritten.address = NULL;
     advance.has_changed = limit->triggers.holder && !scheduler_is_current(limit->triggers.holder);
     if (limit->seeded)
@@ -452,7 +268,6 @@ static void call_for_each_thread(void (*body)(void *worker))
 
 void scheduler_open(const struct trial_context *run, uint32_t events)
 {
-    static const struct access_listener listener = {before_access, after_access};
     const uint64_t size = run->config.size;
     const uint32_t threads = run->request->info->is_program ? 1 : run->config.threads;
 
@@ -464,7 +279,7 @@ void scheduler_open(const struct trial_context *run, uint32_t events)
         (struct state_region){STATE_OF_ENGINE, (char *)scheduler.threads, .used = &thread_bytes});
     choices = stream_seed(run, STREAM_ROLES, 0);
     standing_events = events;
-    access_listener = &listener;
+    access_listener = &on_access;
     for (uint32_t index = 0; index < threads; index++)
         scheduler_spawn(NULL, NULL);
     if (run->workload->enter)

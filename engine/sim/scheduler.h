@@ -81,6 +81,7 @@ struct triggers {
     uint32_t matches; /* stop after this many checks of others' tags that passed */
     uint32_t writes;  /* stop after this many atomic writes */
     uint32_t atomics; /* stop before this many accesses that are not plain */
+    uint32_t spins;   /* stop after this many checks with no change to any atomic word between */
     const void *site; /* if not NULL, only checks at this site or code count as holds */
     const struct sim_thread *holder; /* if not NULL, stop once what it holds has come back */
 };

@@ -52,11 +52,14 @@ static _Noreturn void declare_livelock(uint64_t steps)
 {
     uint32_t first = 0;
     const uint32_t stuck = report_stuck_threads(&first);
+    char others[64] = "";
 
+    if (stuck > 1)
+        snprintf(others, sizeof others, " and %" PRIu32 " other thread%s each", stuck - 1,
+                 stuck > 2 ? "s" : "");
     verdict_give(OUTCOME_HANG,
-                 "%" PRIu32 " of %" PRIu32 " threads each took %" PRIu64
-                 " steps, and none finished an operation; T%" PRIu32 " is among them",
-                 stuck, scheduler.count, steps, first);
+                 "livelock: T%" PRIu32 "%s took %" PRIu64 " steps without finishing%s", first,
+                 others, steps, scheduler.run->request->info->is_program ? "" : " an operation");
 }
 
 static _Noreturn void declare_deadlock(void)

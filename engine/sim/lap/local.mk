@@ -1,4 +1,6 @@
 libcore_a_SOURCES += \
+	engine/sim/lap/checked_word.c \
+	engine/sim/lap/checked_word.h \
 	engine/sim/lap/fast_forward.c \
 	engine/sim/lap/fast_forward.h \
 	engine/sim/lap/fields.c \

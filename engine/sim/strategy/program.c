@@ -14,6 +14,7 @@ enum {
     MOST_TURNS = 8192, /* after which the threads finish in fair turns */
     MOST_PRIORITY_CHANGES = 4,
     GUESSED_LENGTH_LOG = 10,
+    MOST_SPINS = 16,
     MOST_LAP_TURNS = 2048,
 };
 
@@ -39,8 +40,10 @@ static uint32_t draw_runnable(uint32_t except, uint64_t *random)
     return chosen;
 }
 
+/* A thread that spins ends its turn, as one that yields does, or turns would grow for ever. */
 static enum stop run(uint32_t thread, uint64_t steps, struct triggers triggers, uint64_t *random)
 {
+    triggers.spins = MOST_SPINS;
     return play_until((struct turn){TURN_RUN, thread, .steps = steps}, triggers, random);
 }
 
@@ -49,7 +52,8 @@ static void play_at_random(uint64_t end, uint64_t *random)
 {
     /* Most steps are plain accesses, and a switch at one of those matters only where they race. */
     const bool counts_atomics = reusectl_below(random, 4) != 0;
-    const uint32_t longest_log = 1 + reusectl_below(random, reusectl_below(random, 2) ? length_log : 2);
+    const uint32_t longest_log =
+        1 + reusectl_below(random, reusectl_below(random, 2) ? length_log : 2);
 
     for (uint32_t thread; may_go_on() && scheduler.steps < end &&
                           (thread = draw_runnable(NO_THREAD, random)) != NO_THREAD;) {
@@ -98,13 +102,17 @@ static void play_around(const struct sim_thread *victim, uint64_t *random)
         1 + reusectl_below(random, 2 * length_log < 16 ? 2 * length_log : 16);
 
     coverage_note_hold(victim);
-    for (uint32_t turns = 0, thread;
-         turns < MOST_LAP_TURNS && may_go_on() &&
+    for (uint32_t turns = 0, spins = 0, thread;
+         turns < MOST_LAP_TURNS && spins < scheduler.count && may_go_on() &&
          (thread = draw_runnable(victim->worker.index, random)) != NO_THREAD;
          turns++) {
         const uint64_t steps = draw_widely(random, longest_log / 2, longest_log);
+        const uint64_t writes = scheduler.writes;
+        const enum stop stop = run(thread, steps, (struct triggers){.holder = victim}, random);
 
-        if (run(thread, steps, (struct triggers){.holder = victim}, random) != STOP_LAPPED)
+        /* Threads that only spin are waiting for the victim. */
+        spins = scheduler.writes != writes ? 0 : spins + (stop == STOP_IN_CONFLICT);
+        if (stop != STOP_LAPPED)
             continue;
         coverage_note_recurrence(victim);
         shared_result->log.laps++;
@@ -141,6 +149,10 @@ static void execute(uint64_t *random)
 {
     const uint32_t style = reusectl_below(random, 4);
 
+    /* Threads race most if they start together, which they do if main() first runs until it waits.
+     */
+    if (reusectl_below(random, 2) == 0)
+        run(0, scheduler.step_limit, (struct triggers){0}, random);
     if (style == 0)
         play_by_priority(random);
     else if (style == 1)

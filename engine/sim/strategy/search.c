@@ -16,9 +16,9 @@ enum {
     SKIP_MARGIN = 4, /* uses that are still run before the wrap */
 };
 
-static void run(uint32_t thread, uint64_t operations, uint64_t steps, uint64_t *random)
+static enum stop run(uint32_t thread, uint64_t operations, uint64_t steps, uint64_t *random)
 {
-    play((struct turn){TURN_RUN, thread, .count = operations, .steps = steps}, random);
+    return play((struct turn){TURN_RUN, thread, .count = operations, .steps = steps}, random);
 }
 
 static void run_partway(uint32_t thread, uint64_t *random)
@@ -90,16 +90,20 @@ static void play_by_priority(uint64_t *random)
     const uint64_t widest_gap = 2 * length / (changes + 1) + 1;
     uint64_t change_at = scheduler.steps + 1 + reusectl_below(random, widest_gap);
 
-    for (uint32_t left = ranking_count; left > 0;) {
+    /* A thread that blocks or yields gives way too, so a round needs a bound of its own. */
+    for (uint32_t left = ranking_count, turns = 0; left > 0 && turns < ROUND_TURNS - 1; turns++) {
         struct role top = ranking[0];
         const uint64_t finished = scheduler.operations;
 
-        run(top.thread, changes == 0, changes == 0 ? 0 : change_at - scheduler.steps, random);
+        const enum stop stop =
+            run(top.thread, changes == 0, changes == 0 ? 0 : change_at - scheduler.steps, random);
+
         top.operations -= scheduler.operations != finished;
 
-        const bool demoted = changes > 0 && scheduler.steps >= change_at;
+        const bool is_change = changes > 0 && scheduler.steps >= change_at;
+        const bool demoted = is_change || stop == STOP_BLOCKED;
 
-        if (demoted) {
+        if (is_change) {
             changes--;
             change_at = scheduler.steps + 1 + reusectl_below(random, widest_gap);
         }

@@ -6,24 +6,19 @@
  */
 #include "engine/child/pages.h"
 #include "engine/child/verdict.h"
-#include "engine/sim/lap/fields.h"
+#include "engine/sim/lap/checked_word.h"
 #include "engine/sim/lap/moving_word.h"
 #include "engine/sim/lap/repeat.h"
 #include "engine/sim/snapshot.h"
 #include "engine/sim/strategy/approach.h"
 #include "engine/sim/strategy/coverage.h"
 #include "engine/sim/strategy/turns.h"
-#include "engine/sim/trace/names.h"
-#include "engine/symbols/symbols.h"
 #include "engine/system.h"
-
-#include <stdio.h>
 
 enum {
     MOST_WORDS = 48,
     WORDS_PER_SITE = 2, /* a site that checks a node or a slot meets many, which are all alike */
     EXPLORING_TURNS = 1024,
-    MOST_WRITES = 256,
     WRITE_TURNS = 2048,
     CANDIDATES_PER_PERIOD = 12,
     SURVEYS_PER_WORD = 3,
@@ -33,19 +28,6 @@ enum {
     PROBING_REPEATS = 67,
     /* Beyond this many repeats, the engine's own counts of steps could overflow. */
     FURTHEST_LOG = 55,
-    NARROWEST_SECOND_FIELD = 6, /* beside a counter, a narrower field is an index that cycles */
-    POINTER_BITS = 48,
-};
-
-struct checked_word {
-    struct held_word word;
-    uint32_t site_count;
-    const void *sites[MAX_COUNTER_SITES];
-    bool holds_pointer;
-    uint32_t surveys; /* periods that moved it, and were followed to the end */
-    uint32_t write_count;
-    uint128_t writes[MOST_WRITES]; /* its values, one write after another */
-    struct word_samples samples;
 };
 
 /* What a survey learns outlasts its restores. */
@@ -56,15 +38,6 @@ static double seconds_per_operation;
 static uint128_t value_of(const struct checked_word *word)
 {
     return word_value(word->word.address, word->word.size);
-}
-
-static bool is_checked_at(const struct checked_word *word, const void *site)
-{
-    for (uint32_t index = 0; index < word->site_count; index++) {
-        if (word->sites[index] == site)
-            return true;
-    }
-    return false;
 }
 
 static void note_check(const struct sim_thread *thread)
@@ -195,107 +168,6 @@ static bool take_far_samples(uint64_t real_limit)
     return true;
 }
 
-static bool shares_site(const struct found_counter *counter, uint64_t site)
-{
-    for (uint32_t index = 0; index < counter->site_count; index++) {
-        if (counter->sites[index] == site)
-            return true;
-    }
-    return false;
-}
-
-/* The same field of two words is one counter if some site checks both, as it does in two nodes. */
-static struct found_counter *counter_for(const struct checked_word *word,
-                                         const struct word_field *field)
-{
-    struct found_counters *const counters = &shared_result->log.survey.counters;
-
-    for (struct found_counter *known = counters->items; known < counters->items + counters->count;
-         known++) {
-        for (uint32_t index = 0; index < word->site_count; index++) {
-            if (known->low_bit + known->bits == field->low_bit + field->bits &&
-                shares_site(known, symbols_offset(word->sites[index])))
-                return known;
-        }
-    }
-    if (counters->count == MAX_COUNTERS)
-        return NULL;
-
-    struct found_counter *const counter = &counters->items[counters->count];
-
-    *counter = (struct found_counter){.word_bits = word->samples.bits,
-                                      .low_bit = field->low_bit,
-                                      .bits = field->bits,
-                                      .counts_down = field->counts_down};
-    snprintf(counter->place, sizeof counter->place, "%s",
-             name_word(word->word.address, word->word.size).text);
-    symbols_describe(word->sites[0], counter->site, sizeof counter->site);
-    counters->count++;
-    return counter;
-}
-
-static void note_counter(const struct checked_word *word, const struct word_field *field,
-                         uint32_t period_length)
-{
-    struct found_counter *const counter = counter_for(word, field);
-    const double operations = field->repeats_per_wrap * period_length;
-
-    if (!counter)
-        return;
-    if (field->bits > counter->bits) {
-        counter->low_bit = field->low_bit;
-        counter->bits = field->bits;
-    }
-    if (counter->operations_per_wrap == 0 || operations < counter->operations_per_wrap)
-        counter->operations_per_wrap = operations;
-    counter->wrap_seconds = counter->operations_per_wrap * seconds_per_operation;
-    for (uint32_t index = 0; index < word->site_count; index++) {
-        const uint64_t site = symbols_offset(word->sites[index]);
-
-        if (!shares_site(counter, site) && counter->site_count < MAX_COUNTER_SITES)
-            counter->sites[counter->site_count++] = site;
-    }
-}
-
-/* A counter that did not wrap in all that way is taken to reach the top of its 8 bytes. */
-static void extend_to_top(struct word_field *field, uint32_t word_bits)
-{
-    const uint32_t top = (uint32_t)lesser((field->low_bit + field->bits + 63) / 64 * 64, word_bits);
-
-    for (; field->low_bit + field->bits < top; field->bits++)
-        field->repeats_per_wrap *= 2;
-}
-
-static void read_counters(const struct checked_word *word, bool went_far, uint32_t period_length)
-{
-    struct counter_survey *const survey = &shared_result->log.survey;
-    struct word_field fields[MOST_FIELDS];
-    const uint32_t count = fields_find(&word->samples, fields);
-    uint32_t floor = word->holds_pointer && word->samples.bits >= 64 ? POINTER_BITS : 0;
-
-    for (struct word_field *field = fields; field < fields + count; field++) {
-        const uint32_t top = field->low_bit + field->bits;
-
-        /* An aligned pointer may have a counter in its lowest bits, but its others only cycle. */
-        if (field->low_bit < floor && !(field->wrapped && field->low_bit < 3 && top <= 12))
-            continue;
-        if (count > 1 && field->bits < NARROWEST_SECOND_FIELD)
-            continue;
-        field_extend_down(field, field->low_bit < floor ? 0 : floor, word->writes,
-                          word->write_count);
-        floor = top > floor ? top : floor;
-        if (!field->wrapped && went_far)
-            extend_to_top(field, word->samples.bits);
-        if (field->wrapped || went_far) {
-            note_counter(word, field, period_length);
-        } else if (field->bits > survey->open_bits) {
-            survey->open_bits = field->bits;
-            snprintf(survey->open_place, sizeof survey->open_place, "%s",
-                     name_word(word->word.address, word->word.size).text);
-        }
-    }
-}
-
 /* False if the period that it drew was of no use. */
 static bool survey_period(const struct sim_plan *plan, uint64_t *random)
 {
@@ -311,7 +183,7 @@ static bool survey_period(const struct sim_plan *plan, uint64_t *random)
     /* The run is about to be taken back, so a thread that is stuck is of no concern. */
     repeat_abandon();
     for (const struct checked_word *word = words; sampled && word < words + word_count; word++)
-        read_counters(word, went_far, period.length);
+        checked_word_read(word, &(struct sampling){period.length, seconds_per_operation, went_far});
     return sampled;
 }
 

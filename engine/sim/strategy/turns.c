@@ -2,8 +2,6 @@
 
 #include "engine/child/verdict.h"
 
-#include <assert.h>
-
 enum {
     /* Seeds are short, so that a witness is easy to read. Stale loads take more variety. */
     SEEDS = 1000,
@@ -20,7 +18,8 @@ struct turn *log_turn(struct turn turn)
 {
     struct interleaving *const interleaving = &shared_result->log.interleaving;
 
-    assert(has_room_for(1));
+    if (!has_room_for(1))
+        verdict_give(OUTCOME_ERROR, "the search took more than %d turns", INTERLEAVING_MAX_TURNS);
     interleaving->turns[interleaving->length] = turn;
     return &interleaving->turns[interleaving->length++];
 }
