@@ -9,12 +9,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
-enum {
-    MOST_FAILURES = 8,
-    /* A fresh search is this many times as long as one that finds the failure with no change. */
-    SEARCH_MARGIN = 8,
-    LEAST_SEARCH_RUNS = 24,
-};
+enum { MOST_FAILURES = 8, EXTRA_RUNS = 6 };
 
 #define TIME_LIMIT (10 * SECOND)
 #define SEARCH_TIME_LIMIT (2 * SECOND)
@@ -38,9 +33,12 @@ struct inquiry {
 
     struct failing_run failures[MOST_FAILURES]; /* a change must cure them all */
     uint32_t failure_count;
+
+    struct hunt surveyed;     /* each fresh search starts from a copy */
+    uint64_t runs_to_failure; /* with no change */
     uint64_t search_runs; /* 0 if a fresh search does not find the failure even with no change */
     char other_failure[TEXT_SIZE];
-    struct witness found[MOST_FAILURES + 1]; /* by fresh searches; each goes with its failure */
+    struct witness found[MOST_FAILURES + 1]; /* each goes with the failure of that index */
 };
 
 static bool has_time(void *context)
@@ -99,7 +97,8 @@ static int by_last_use(const void *one, const void *other)
 /* Takes the sites that could be stronger from what the children left. */
 static void accept_sites(struct inquiry *inquiry)
 {
-    struct site_list *const shared = inquiry->shared, *const known = &inquiry->known;
+    struct site_list *const shared = inquiry->shared;
+    struct site_list *const known = &inquiry->known;
 
     shared->count = (uint32_t)lesser(shared->count, MOST_SITES);
     known->count = 0;
@@ -189,22 +188,39 @@ static bool find_least_change(struct inquiry *inquiry, struct order_changes *cha
     return !inquiry->gave_up;
 }
 
-/* Returns the number of runs that it took to find a failure, or 0 if it found none. */
-static uint64_t search(struct inquiry *inquiry, const struct order_changes *changes,
-                       uint64_t max_runs, struct witness *witness)
+/* Returns the hunt as it ended. */
+static struct hunt search(const struct inquiry *inquiry, const struct order_changes *changes,
+                          struct witness *witness)
+{
+    struct hunt hunt = inquiry->surveyed;
+
+    hunt.seed += inquiry->failure_count;
+    hunt.started_ns = monotonic_ns();
+    hunt.orders = changes;
+    hunt.max_runs = inquiry->search_runs;
+    hunt_search(&hunt, witness);
+    return hunt;
+}
+
+/* Learns how long a fresh search must be to mean something. */
+static void calibrate_search(struct inquiry *inquiry)
 {
     const struct trial_request *const request = &inquiry->failures[0].request;
-    struct hunt hunt = {.info = request->info,
-                        .experiment = *request->experiment,
-                        .bits = request->bits,
-                        .seed = request->seed + inquiry->failure_count,
-                        .budget_ns = SEARCH_TIME_LIMIT,
-                        .orders = changes,
-                        .unshrunk = true,
-                        .max_runs = max_runs};
 
-    hunt_survey(&hunt);
-    return hunt_search(&hunt, witness) ? hunt.runs + (hunt.runs == 0) : 0;
+    inquiry->surveyed = (struct hunt){.info = request->info,
+                                      .experiment = *request->experiment,
+                                      .bits = request->bits,
+                                      .seed = request->seed,
+                                      .budget_ns = SEARCH_TIME_LIMIT,
+                                      .unshrunk = true};
+    hunt_survey(&inquiry->surveyed);
+
+    const struct hunt control = search(inquiry, NULL, &inquiry->found[0]);
+
+    /* Runs grow longer, a program's by doubling, so either way this is many times the work. */
+    if (control.result == HUNT_FAILED)
+        inquiry->search_runs = EXTRA_RUNS + (request->info->is_program ? 1 : 2) * control.runs;
+    inquiry->runs_to_failure = control.runs;
 }
 
 /* A run that refutes the change joins the failures. */
@@ -215,8 +231,11 @@ static enum check check_afresh(struct inquiry *inquiry, const struct order_chang
 
     if (inquiry->search_runs == 0)
         return CHECK_TOO_SHORT;
-    if (search(inquiry, changes, inquiry->search_runs, witness) == 0)
-        return has_time(inquiry) ? CHECK_PASSED : CHECK_TOO_SHORT;
+
+    const struct hunt hunt = search(inquiry, changes, witness);
+
+    if (hunt.result != HUNT_FAILED)
+        return hunt.runs > inquiry->runs_to_failure ? CHECK_PASSED : CHECK_TOO_SHORT;
     run.request = request_for(inquiry->failures[0].request.info, witness, &run.plan);
     run.plan.fast_forward = true;
 
@@ -292,11 +311,8 @@ static void inquire(struct inquiry *inquiry, char *text, size_t size)
         return;
     inquiry->race = inquiry->shared->race;
     while (find_least_change(inquiry, &changes)) {
-        if (inquiry->failure_count == 1) {
-            const uint64_t runs = search(inquiry, NULL, 0, &inquiry->found[0]);
-
-            inquiry->search_runs = runs ? LEAST_SEARCH_RUNS + SEARCH_MARGIN * runs : 0;
-        }
+        if (inquiry->failure_count == 1)
+            calibrate_search(inquiry);
 
         const enum check check = check_afresh(inquiry, &changes);
 

@@ -6,6 +6,8 @@
 
 enum { ACQUIRES = 1, RELEASES = 2, TOTALLY_ORDERED = 4, FENCE_COST = 6 };
 
+static const uint8_t order_count = memory_order_seq_cst + 1;
+
 /* What each order guarantees. One is at least as strong as another if it has all the same bits. */
 static const uint8_t guarantees[] = {
     [memory_order_relaxed] = 0,
@@ -31,7 +33,8 @@ static uint32_t cost_between(uint8_t from, uint8_t to)
 
 uint32_t change_cost(const struct order_change *change)
 {
-    const struct strength *const from = &change->site.strength, *const to = &change->strength;
+    const struct strength *const from = &change->site.strength;
+    const struct strength *const to = &change->strength;
     const uint32_t fence = cost_between(from->fence_after, to->fence_after);
 
     return cost_between(from->order, to->order) +
@@ -84,10 +87,10 @@ uint32_t strengths_above(const struct atomic_site *site, struct strength *streng
 {
     uint32_t count = 0;
 
-    for (uint8_t order = 0; order <= memory_order_seq_cst; order++) {
+    for (uint8_t order = 0; order < order_count; order++) {
         struct strength fenced = site->strength;
 
-        for (uint8_t failure_order = 0; failure_order <= memory_order_seq_cst; failure_order++) {
+        for (uint8_t failure_order = 0; failure_order < order_count; failure_order++) {
             for (uint8_t weak = 0; weak <= 1; weak++) {
                 const struct strength strength = {order, failure_order, .weak = weak};
 
@@ -128,18 +131,20 @@ void change_describe(const struct order_change *change, const char *place, char 
                                              [ACCESS_UPDATE] = "read-modify-write",
                                              [ACCESS_CAS] = "CAS",
                                              [ACCESS_FENCE] = "fence"};
-    const struct strength *const from = &change->site.strength, *const to = &change->strength;
+    const struct strength *const from = &change->site.strength;
+    const struct strength *const to = &change->strength;
     const uint32_t kind = change->site.kind;
     const bool weakness_differs = from->weak != to->weak;
-    char before[NAME_SIZE], after[NAME_SIZE];
+    char before[NAME_SIZE];
+    char after[NAME_SIZE];
 
     if (to->fence_after != memory_order_relaxed)
         snprintf(text, size, "add a fence with order %s after the %s at %s",
                  memory_order_name(to->fence_after), operations[kind], place);
     else if (from->order == to->order && from->failure_order == to->failure_order)
-        snprintf(text, size, "make the CAS at %s strong instead of weak", place);
+        snprintf(text, size, "change the CAS at %s from weak to strong", place);
     else
-        snprintf(text, size, "make the %s at %s %s instead of %s", operations[kind], place,
-                 name_strength(kind, to, weakness_differs, after, sizeof after),
-                 name_strength(kind, from, weakness_differs, before, sizeof before));
+        snprintf(text, size, "change the %s at %s from %s to %s", operations[kind], place,
+                 name_strength(kind, from, weakness_differs, before, sizeof before),
+                 name_strength(kind, to, weakness_differs, after, sizeof after));
 }

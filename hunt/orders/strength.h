@@ -16,7 +16,7 @@ struct strength seq_cst_strength(const struct atomic_site *site);
 /* It is 0 for no change. A new fence costs more than any change of an order. */
 uint32_t change_cost(const struct order_change *change);
 
-/* Writes, for example, "make the store at PLACE release instead of relaxed". */
+/* Writes, for example, "change the store at PLACE from relaxed to release". */
 void change_describe(const struct order_change *change, const char *place, char *text, size_t size);
 
 #endif

@@ -45,6 +45,11 @@ static inline uintptr_t extent_start(struct extent extent)
     return extent.granule + (uintptr_t)__builtin_ctz(extent.bytes);
 }
 
+static inline void *extent_pointer(struct extent extent)
+{
+    return (void *)extent_start(extent); /* NOLINT(performance-no-int-to-ptr) */
+}
+
 /* From its first byte to its last. */
 static inline size_t extent_size(struct extent extent)
 {

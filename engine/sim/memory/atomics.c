@@ -139,7 +139,14 @@ static struct store *choose_store(const struct step *step, struct choice choice)
     struct location *const location = step->location;
     const bool wanted = step->access->kind == ACCESS_STORE ? choice.early_store : choice.stale_read;
     struct store *stores[MOST_STORES];
-    const uint32_t count = wanted && location->newest->older ? list_older_stores(step, stores) : 0;
+
+    if (!wanted || !location->newest->older)
+        return location->newest;
+    /* A prebuilt lock, or Rust's park(), may have ordered the newer stores before this access. */
+    if (weak_memory_has_unseen_atomics)
+        window_notice_unseen_writes();
+
+    const uint32_t count = list_older_stores(step, stores);
 
     return count == 0 ? location->newest : stores[choice.which % count];
 }
@@ -188,7 +195,8 @@ static struct sc_bounds place_among_seq_cst(const struct step *step, const struc
         self = sc_add(step->thread, false, ordered | fences | coherent);
     }
 
-    sc_set after_writes = 0, after_reads = 0;
+    sc_set after_writes = 0;
+    sc_set after_reads = 0;
 
     for (const struct store *newer = step->location->newest; newer != store; newer = newer->older) {
         after_writes |= newer->writing.after;

@@ -41,24 +41,6 @@ static void synchronize_all(void)
     forget(NULL, SIZE_MAX);
 }
 
-/*
- * The slow path of a prebuilt lock follows an access to the lock's word, or else a sleep on some
- * other word. Its writes must be noticed before the thread is offered a stale value.
- */
-static void notice_unseen_writes(struct model_thread *thread, const struct access *next)
-{
-    const bool is_plain = next->kind == ACCESS_READ || next->kind == ACCESS_WRITE;
-
-    if (thread->slept)
-        locations_notice_unseen_writes();
-    else if (thread->last_word.bytes != 0)
-        locations_notice_unseen_write(thread->last_word);
-    thread->slept = next->kind == ACCESS_FUTEX_WAIT;
-    thread->last_word = is_plain || next->kind == ACCESS_FENCE
-                            ? (struct extent){0}
-                            : first_extent((uintptr_t)next->address, next->size);
-}
-
 static void perform_atomic(struct model_thread *thread, struct access *access)
 {
     const memory_order fence_after = sites_strengthen(access);
@@ -95,8 +77,6 @@ static void perform(struct access *access)
         return;
     if (pool_bytes_in_use() > MOST_BYTES)
         synchronize_all();
-    if (weak_memory_has_unseen_atomics)
-        notice_unseen_writes(thread, access);
 
     if (is_atomic(access)) {
         perform_atomic(thread, access);
@@ -166,6 +146,7 @@ const struct weak_memory *c11_open(const struct trial_context *run)
     };
     const struct trial_request *const request = run->request;
 
+    weak_memory_has_unseen_atomics |= request->info->has_unseen_atomics;
     sites_open(request->experiment->ignored_races, request->plan ? request->plan->orders : NULL);
     return &model;
 }

@@ -17,14 +17,9 @@ static struct {
     sc_set forgotten;
 } window RUN_STATE;
 
-static void *address_of(const struct location *location)
-{
-    return (void *)extent_start(location->entry.extent);
-}
-
 static uint128_t value_in_memory(const struct location *location)
 {
-    return word_value(address_of(location), extent_size(location->entry.extent));
+    return word_value(extent_pointer(location->entry.extent), extent_size(location->entry.extent));
 }
 
 /* Frees a store and those older than it, and returns the seq_cst events before any of them. */
@@ -70,7 +65,8 @@ struct store *location_insert(struct location *location, struct store *older,
     *link = store;
     location->store_count++;
     if (store == location->newest)
-        memcpy(address_of(location), &access->value, extent_size(location->entry.extent));
+        memcpy(extent_pointer(location->entry.extent), &access->value,
+               extent_size(location->entry.extent));
     return store;
 }
 
@@ -138,13 +134,6 @@ static bool refresh(struct location *location)
     return true;
 }
 
-bool locations_notice_unseen_write(struct extent word)
-{
-    struct location *const location = (struct location *)map_find(&locations, word);
-
-    return location && refresh(location);
-}
-
 static bool refresh_entry(struct map_entry *entry, uint16_t bytes, void *found)
 {
     (void)bytes;
@@ -158,6 +147,14 @@ bool locations_notice_unseen_writes(void)
 
     map_visit_all(&locations, refresh_entry, &found);
     return found;
+}
+
+void window_notice_unseen_writes(void)
+{
+    struct location *location;
+
+    LIST_FOREACH(location, &window.locations, window)
+    refresh(location);
 }
 
 /* Merges a location into a new one that overlaps it. */
@@ -253,7 +250,8 @@ void window_make_room(void)
  */
 static sc_set before_fence(const struct location *location, const struct model_thread *thread)
 {
-    bool seen_write = false, seen_read = false;
+    bool seen_write = false;
+    bool seen_read = false;
     sc_set before = 0;
 
     for (const struct store *store = location->newest; store; store = store->older) {

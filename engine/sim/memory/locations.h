@@ -9,6 +9,7 @@
 #ifndef ENGINE_SIM_MEMORY_LOCATIONS_H
 #define ENGINE_SIM_MEMORY_LOCATIONS_H
 
+#include "engine/sim/memory/address_map.h"
 #include "engine/sim/memory/seq_cst.h"
 #include "engine/sim/weak_memory.h"
 
@@ -65,10 +66,11 @@ void locations_forget(uintptr_t address, size_t size);
 /*
  * Code with no hooks may synchronize through a word, as the slow path of a prebuilt lock does. All
  * that shows is a value that no known store wrote. Neither the thread nor the order is known, so
- * such a write orders all that came before it. These look for one, and say whether they found any.
+ * such a write orders all that came before it. This looks for any, and says whether it found one.
  */
-bool locations_notice_unseen_write(struct extent word);
 bool locations_notice_unseen_writes(void);
+/* Likewise, but only among the words of the window, which is quicker. */
+void window_notice_unseen_writes(void);
 
 /* Ends the window if it has no room for one more access or fence. */
 void window_make_room(void);

@@ -105,10 +105,13 @@ static const char *name_access(const struct shadow *shadow)
 
 static _Noreturn void report(const struct check *check)
 {
-    const struct shadow *const earlier = &check->rival, *const later = &check->access;
-    const struct data_race race = {(const void *)extent_start(earlier->entry.extent),
-                                   past_access_of(earlier), past_access_of(later)};
-    char variable[NAME_SIZE], first[TEXT_SIZE], second[TEXT_SIZE];
+    const struct shadow *const earlier = &check->rival;
+    const struct shadow *const later = &check->access;
+    const struct data_race race = {extent_pointer(earlier->entry.extent), past_access_of(earlier),
+                                   past_access_of(later)};
+    char variable[NAME_SIZE];
+    char first[TEXT_SIZE];
+    char second[TEXT_SIZE];
     const bool named = symbols_variable(race.address, extent_size(earlier->entry.extent), variable,
                                         sizeof variable);
 

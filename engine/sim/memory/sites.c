@@ -26,7 +26,8 @@ static struct {
 /* Whether the text is the name, or ends in the separator and then the name. */
 static bool ends_in(const char *text, const char *separator, const char *name, size_t length)
 {
-    const size_t total = strlen(text), gap = strlen(separator);
+    const size_t total = strlen(text);
+    const size_t gap = strlen(separator);
 
     if (total < length || memcmp(text + total - length, name, length) != 0)
         return false;

@@ -1,6 +1,7 @@
 #include "engine/sim/memory/threads.h"
 
 #include "engine/child/state.h"
+#include "engine/sim/memory/address_map.h"
 #include "engine/sim/memory/pool.h"
 
 struct lock {

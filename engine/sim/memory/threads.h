@@ -6,8 +6,9 @@
 #ifndef ENGINE_SIM_MEMORY_THREADS_H
 #define ENGINE_SIM_MEMORY_THREADS_H
 
-#include "engine/sim/memory/address_map.h"
 #include "engine/sim/memory/clock.h"
+
+#include <stddef.h>
 
 struct model_thread {
     uint32_t index;
@@ -15,8 +16,6 @@ struct model_thread {
     struct vector_clock clock;
     struct vector_clock fenced;   /* its clock at its last release fence */
     struct vector_clock unfenced; /* what its next acquire fence will acquire */
-    struct extent last_word;      /* of its last access, if that was atomic; else no bytes */
-    bool slept;                   /* its last access was a futex wait */
 };
 
 /* The pointer stays valid. */
