@@ -7,12 +7,15 @@ EXTRA_DIST += \
 	bench/hunt-times \
 	bench/kcas-speed \
 	bench/large-report \
+	bench/library-orders \
+	bench/litmus-speed \
 	bench/long-soak \
 	bench/relacy.cpp \
 	bench/reporting.bash \
 	bench/store_buffering.c \
 	bench/tree-speed \
-	bench/trial-cost
+	bench/trial-cost \
+	bench/weak-orders
 
 EXTRA_PROGRAMS += bench/switching
 bench_switching_LDADD = $(CORE_LIBS)

@@ -13,6 +13,7 @@ dist_manual_DATA += \
 	docs/install.md \
 	docs/library.md \
 	docs/programs.md \
+	docs/memory.md \
 	docs/report.md \
 	docs/schedules.md \
 	docs/simulator.md \

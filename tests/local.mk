@@ -6,6 +6,7 @@ include tests/cli/engine/local.mk
 include tests/cli/hunt/local.mk
 include tests/cli/instrument/local.mk
 include tests/cli/library/local.mk
+include tests/cli/memory/local.mk
 include tests/cli/released/local.mk
 include tests/cli/report/local.mk
 include tests/cli/storage/local.mk

@@ -13,8 +13,14 @@ struct relation {
 struct execution {
     const struct litmus *test;
     struct outcomes *allowed;
-    struct relation sb, same_word;
-    event_set reads, writes, fences, acquires, releases, seq_cst;
+    struct relation sb;
+    struct relation same_word;
+    event_set reads;
+    event_set writes;
+    event_set fences;
+    event_set acquires;
+    event_set releases;
+    event_set seq_cst;
 
     event_set placed;             /* in modification order, so far */
     int32_t last[LITMUS_WORDS];   /* of those, for each word */
@@ -131,7 +137,8 @@ static uint32_t value_of(const struct execution *run, int32_t store)
 static void judge(const struct execution *run)
 {
     struct litmus_outcome outcome = {0};
-    struct relation rf = {0}, rb = {0};
+    struct relation rf = {0};
+    struct relation rb = {0};
 
     for (uint32_t event = 0; event < run->test->count; event++) {
         const int32_t source = run->source[event];

@@ -21,7 +21,8 @@ static const struct weak_memory *model;
 const struct weak_memory *driver_open(void)
 {
     static const struct experiment experiment = {.memory = MEMORY_C11, .ignored_races = "all"};
-    static const struct trial_request request = {.experiment = &experiment};
+    static const struct workload_info info;
+    static const struct trial_request request = {.info = &info, .experiment = &experiment};
     static struct shared_result result;
 
     shared_result = &result;
@@ -89,7 +90,8 @@ struct litmus_outcome driver_run(const struct litmus *test)
 {
     static uint32_t words[LITMUS_WORDS + 1];
     struct litmus_outcome outcome = {0};
-    uint32_t next[LITMUS_THREADS], turns[LITMUS_STEPS];
+    uint32_t next[LITMUS_THREADS];
+    uint32_t turns[LITMUS_STEPS];
 
     memset(words, 0, sizeof words);
     for (uint32_t index = test->count; index-- > 0;) {

@@ -21,7 +21,9 @@ static struct {
 } effort = {5000, 8, 400, 300, 10000};
 
 struct coverage {
-    uint64_t programs, allowed, reached;
+    uint64_t programs;
+    uint64_t allowed;
+    uint64_t reached;
 };
 
 static struct outcomes allowed, reached;

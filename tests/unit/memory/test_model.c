@@ -11,7 +11,9 @@ enum { WEAKEST_CHOICE = 31 };
 static const struct weak_memory *model;
 static struct {
     _Alignas(16) uint64_t pair[2];
-    uint32_t flag, data, lock;
+    uint32_t flag;
+    uint32_t data;
+    uint32_t lock;
     uint8_t bytes[64];
 } memory;
 
@@ -67,7 +69,8 @@ static void choice_zero_is_sequentially_consistent(void **state)
 
 static void spinning_threads_get_on_whatever_is_chosen(void **state)
 {
-    uint32_t loads = 1, swaps = 1;
+    uint32_t loads = 1;
+    uint32_t swaps = 1;
 
     (void)state;
     STORE(0, memory.flag, 1, relaxed);
