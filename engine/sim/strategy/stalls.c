@@ -111,6 +111,15 @@ static bool is_anyone_blocked(void)
     return false;
 }
 
+static bool is_everyone_blocked(void)
+{
+    for (uint32_t index = 0; index < scheduler.count; index++) {
+        if (!scheduler.threads[index].blocked)
+            return false;
+    }
+    return true;
+}
+
 /* Trials of the first method must run as they did when they were stored. */
 static bool helps_history_checker(void)
 {
@@ -166,6 +175,9 @@ void strategy_stalls(uint64_t *random)
         if (idle_turns > MOST_IDLE_TURNS * run_queue.awake_count && is_anyone_blocked()) {
             scheduler_settle();
             idle_turns = 0;
+            /* An adapter's threads may all be rightly asleep, with none left to release them. */
+            if (is_everyone_blocked())
+                return;
         }
         if (history_is_nearly_full())
             end_history_window();
