@@ -179,16 +179,16 @@ static bool add_flags(struct recipe *recipe, const struct compile_request *reque
     return ok;
 }
 
-/* The value of the index-th flag if it is `option`, whether joined to it or apart; else NULL. */
+/* The value of the index-th flag if it is `option`, whether joined to it or apart; else "". */
 static const char *value_of(const struct words *flags, size_t index, const char *option)
 {
     const char *const word = flags->items[index];
 
     if (!starts_with(word, option))
-        return NULL;
+        return "";
     if (word[strlen(option)])
         return word + strlen(option);
-    return index + 1 < flags->count ? flags->items[index + 1] : NULL;
+    return index + 1 < flags->count ? flags->items[index + 1] : "";
 }
 
 static void note_if_file(struct recipe *recipe, const char *path)
@@ -208,13 +208,13 @@ static void note_libraries(struct recipe *recipe, const struct words *flags)
         const char *const folder = value_of(flags, index, "-L");
         struct path absolute;
 
-        if (folder && realpath(folder, absolute.text) && !words_contain(folders, absolute.text))
+        if (folder[0] && realpath(folder, absolute.text) && !words_contain(folders, absolute.text))
             words_add(folders, absolute.text);
     }
     for (size_t index = 0; index < flags->count; index++) {
         const char *const name = value_of(flags, index, "-l");
 
-        for (size_t each = 0; name && each < folders->count; each++) {
+        for (size_t each = 0; name[0] && each < folders->count; each++) {
             note_if_file(recipe, path_format("%s/lib%s.a", folders->items[each], name).text);
             note_if_file(recipe, path_format("%s/lib%s.so", folders->items[each], name).text);
         }

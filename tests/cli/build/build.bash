@@ -1,7 +1,7 @@
 # Shared by the tests of `reusectl build`.
 # shellcheck shell=bash
 
-EXAMPLES=$SOURCE_DIR/examples
+export EXAMPLES=$SOURCE_DIR/examples
 
 # program FILE [LINE...]: writes those lines, and then a main() that uses an atomic.
 program() {

@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # `reusectl build`: its inputs, its compilers and its refusals.
+# shellcheck disable=SC2030,SC2031,SC2090 # each test has its own CC and output
 
 load ../../support/common
 load build
@@ -7,7 +8,7 @@ load build
 @test "it writes both forms into one object, quietly, and leaves nothing else behind" {
     mkdir tmp
     TMPDIR=$PWD/tmp run -0 reusectl build "$EXAMPLES/ring.c" --output ring.so -- -DPOSITION_BITS=64
-    [[ -z $output && $(ls -A . tmp | xargs) == ".: ring.so tmp tmp:" ]]
+    [[ -z $output && $(find . -mindepth 1 | sort) == $'./ring.so\n./tmp' ]]
     objcopy --dump-section .reusectl.plain=plain.so ring.so
     contains "$(nm -D ring.so)" "U __tsan_atomic64_load"
     lacks "$(nm -D ring.so)" __tsan_func_entry
@@ -84,6 +85,7 @@ END
     echo '#define FROM_HEADER' >"$folder/my header.h"
     program "$folder/-mine.c" '#include "my header.h"' '_Static_assert(sizeof WORDS == 4, "");'
     cd "$folder"
+    # shellcheck disable=SC2089 # the quotes are for reusectl
     export CC="${CC:-cc} '-DWORDS=\"a b\"'"
     reusectl build ./-mine.c --output "-my object.so"
     passes -mine.c
