@@ -28,7 +28,13 @@ struct choice {
     uint32_t node;
     uint8_t move;
     uint8_t hidden_by; /* for MOVE_HIDE: how many choices lie between the two */
-    bool hides;        /* another call is hidden just before this one */
+};
+
+/* What the narrow search also keeps of a choice, so that others can be hidden just before it. */
+struct cover {
+    uint64_t
+        state; /* after those that are hidden there; for MOVE_HIDE, the state that it replaced */
+    uint32_t deadline;
 };
 
 struct search {
@@ -37,7 +43,7 @@ struct search {
     const struct call *calls;
     struct frontier frontier;
     struct choice *choices;
-    uint32_t *deadlines; /* of the narrow search: the frontier's, at each choice */
+    struct cover *covers; /* NULL in the full search */
     uint32_t depth;
     uint64_t state;
     uint64_t placed; /* a hash of the set of placed calls */
@@ -125,21 +131,22 @@ static bool find_hiding_place(const struct search *search, const struct call *ca
 
     for (uint32_t back = 0; back < search->depth && back < FURTHEST_HIDING_PLACE; back++) {
         const uint32_t depth = search->depth - 1 - back;
-        const struct choice *const cover = &search->choices[depth];
+        const struct choice *const earlier = &search->choices[depth];
+        const struct cover *const cover = &search->covers[depth];
         uint64_t state = cover->state;
 
-        if (search->deadlines[depth] < call->began)
+        if (cover->deadline < call->began)
             break;
-        if (cover->move != MOVE_OBSERVE && cover->move != MOVE_HIDE && !cover->hides &&
+        if (earlier->move != MOVE_OBSERVE && earlier->move != MOVE_HIDE &&
             model_try(search->model, &state, call) == REUSECTL_CHANGED &&
             model_keep(search->model, cover->state, call) &&
-            model_try(search->model, &state, &search->calls[call_at(search, cover->node)]) ==
+            model_try(search->model, &state, &search->calls[call_at(search, earlier->node)]) ==
                 REUSECTL_CHANGED &&
             state == after) {
             *hidden_by = (uint8_t)back;
             return true;
         }
-        after = cover->state;
+        after = earlier->state;
     }
     return false;
 }
@@ -223,10 +230,14 @@ static bool place(struct search *search, const struct candidate *best)
     if (best->after != search->state &&
         !model_keep(search->model, search->state, &search->calls[call]))
         return false;
-    if (choice->move == MOVE_HIDE)
-        search->choices[search->depth - 1 - choice->hidden_by].hides = true;
-    if (search->deadlines)
-        search->deadlines[search->depth] = search->frontier.deadline;
+    if (search->covers)
+        search->covers[search->depth] = (struct cover){search->state, search->frontier.deadline};
+    if (choice->move == MOVE_HIDE) {
+        struct cover *const cover = &search->covers[search->depth - 1 - choice->hidden_by];
+
+        search->covers[search->depth].state = cover->state;
+        model_try(search->model, &cover->state, &search->calls[call]);
+    }
     frontier_take(&search->frontier, choice->node);
     search->choices[search->depth++] = *choice;
     search->placed ^= scramble(call);
@@ -248,7 +259,8 @@ static uint64_t retreat(struct search *search)
         if (choice.move == MOVE_OBSERVE)
             continue;
         if (choice.move == MOVE_HIDE)
-            search->choices[search->depth - 1 - choice.hidden_by].hides = false;
+            search->covers[search->depth - 1 - choice.hidden_by].state =
+                search->covers[search->depth].state;
         if (search->depth % search->remembered_period == 0)
             table_add(&search->dead_ends, key, 0);
         search->retreats++;
@@ -316,7 +328,7 @@ enum linearize_result order_search(struct order_query *query, const struct objec
     };
 
     if (query->narrow)
-        search.deadlines = resize_array(NULL, object->count, sizeof *search.deadlines);
+        search.covers = resize_array(NULL, object->count, sizeof *search.covers);
     frontier_open(&search.frontier, object, query->model->pulse);
 
     const enum linearize_result result = run(&search, object->count);
@@ -326,7 +338,7 @@ enum linearize_result order_search(struct order_query *query, const struct objec
     query->unexplained = search.furthest;
     table_release(&search.dead_ends);
     frontier_close(&search.frontier);
-    free(search.deadlines);
+    free(search.covers);
     free(search.choices);
     return result;
 }
