@@ -1,4 +1,5 @@
 dist_manual_DATA += \
+	docs/adapters.md \
 	docs/algorithms.md \
 	docs/architecture.md \
 	docs/bench.md \

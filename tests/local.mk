@@ -2,6 +2,7 @@ EXTRA_DIST += tests/fixtures
 
 include tests/cli/bench/local.mk
 include tests/cli/build/local.mk
+include tests/cli/check/local.mk
 include tests/cli/engine/local.mk
 include tests/cli/hunt/local.mk
 include tests/cli/instrument/local.mk

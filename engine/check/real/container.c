@@ -229,8 +229,9 @@ static inline bool take(struct account *own)
     return true;
 }
 
-static inline bool make_call(struct account *own, enum shape_call call)
+static inline bool make_call(void *account, enum shape_call call)
 {
+    struct account *const own = account;
     const bool done = call == CALL_ADD ? put(own) : take(own);
 
     traffic_leave(&container.traffic, &own->lane, call, done);
@@ -250,12 +251,9 @@ static inline void operate(void *state, struct reusectl_worker *worker)
 static void repeat(void *state, struct reusectl_worker *worker)
 {
     struct account *const own = &container.accounts[worker->index];
-    uint32_t refusals = 0;
-    enum shape_call call;
 
     reusectl_repeat(state, worker, operate);
-    while ((call = traffic_enter_to_release(&container.traffic, &own->lane, refusals)) != CALL_ANY)
-        refusals = make_call(own, call) ? 0 : refusals + 1;
+    traffic_release_sleepers(&container.traffic, &own->lane, make_call, own);
 }
 
 struct drain {

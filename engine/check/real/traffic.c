@@ -5,10 +5,8 @@
 enum {
     BATCH = 32,
     DEEPEST_GOAL = 1 << DEPTH_LOG,
-    /* A thread whose call has never succeeded probably has another role. */
-    REFUSALS_IN_DOUBT = 2,
-    REFUSALS_IN_ROLE = 2000,
-    RETRY_MICROSECONDS = 100,
+    PAUSE_MICROSECONDS = 25,  /* for each thread, between looks at the calls under way */
+    LONGEST_WAIT_SECONDS = 2, /* after which whoever still sleeps is left to the watchdog */
 };
 
 #define ONE_VALUE (UINT64_C(1) << 32)
@@ -117,37 +115,40 @@ void traffic_count(struct traffic *traffic, struct lane *lane, enum shape_call c
         atomic_store_explicit(&traffic->never_sleeps[call], true, memory_order_relaxed);
 }
 
+static bool may_be_asleep(const struct traffic *traffic, uint64_t counts, enum shape_call call)
+{
+    return calls_in(counts, call) > 0 && may_sleep(traffic, call);
+}
+
 static enum shape_call needed_call(const struct traffic *traffic, uint64_t counts)
 {
     const int64_t surplus =
         depth_in(counts) + calls_in(counts, CALL_ADD) - calls_in(counts, CALL_REMOVE);
 
-    if (surplus < 0 && calls_in(counts, CALL_REMOVE) > 0 && may_sleep(traffic, CALL_REMOVE))
+    if (surplus < 0 && may_be_asleep(traffic, counts, CALL_REMOVE))
         return CALL_ADD;
-    if (surplus > 0 && calls_in(counts, CALL_ADD) > 0 && may_sleep(traffic, CALL_ADD))
-        return CALL_REMOVE;
-    return CALL_ANY;
+    return surplus > 0 && may_be_asleep(traffic, counts, CALL_ADD) ? CALL_REMOVE : CALL_ANY;
 }
 
-enum shape_call traffic_enter_to_release(struct traffic *traffic, struct lane *lane,
-                                         uint32_t refusals)
+/*
+ * A thread stays while any call is under way, even one that needs nothing now. It may yet return
+ * false, and leave a sleeper whom only this thread's role can release.
+ */
+void traffic_release_sleepers(struct traffic *traffic, const struct lane *lane,
+                              bool (*make_call)(void *context, enum shape_call call), void *context)
 {
-    if (!lane->counting)
-        return CALL_ANY;
-    if (refusals > 0) {
-        const struct timespec pause = timespec_of(RETRY_MICROSECONDS * MICROSECOND);
+    const struct timespec pause = timespec_of(adapter.threads * PAUSE_MICROSECONDS * MICROSECOND);
+    const uint64_t deadline_ns = monotonic_ns() + LONGEST_WAIT_SECONDS * SECOND;
 
-        nanosleep(&pause, NULL);
-    }
+    while (lane->counting && monotonic_ns() < deadline_ns) {
+        uint64_t counts = atomic_load(&traffic->counts);
+        const enum shape_call call = needed_call(traffic, counts);
 
-    uint64_t counts = atomic_load(&traffic->counts);
-    enum shape_call call;
-
-    do {
-        call = needed_call(traffic, counts);
+        if (calls_in(counts, CALL_ADD) + calls_in(counts, CALL_REMOVE) == 0)
+            return;
         if (call == CALL_ANY ||
-            refusals >= (lane->succeeded[call] ? REFUSALS_IN_ROLE : REFUSALS_IN_DOUBT))
-            return CALL_ANY;
-    } while (!atomic_compare_exchange_weak(&traffic->counts, &counts, counts + one_call(call)));
-    return call;
+            !atomic_compare_exchange_strong(&traffic->counts, &counts, counts + one_call(call)) ||
+            !make_call(context, call))
+            nanosleep(&pause, NULL);
+    }
 }

@@ -62,10 +62,11 @@ static inline void traffic_leave(struct traffic *traffic, struct lane *lane, enu
 }
 
 /*
- * For a thread that has been told to stop: the call that would release a sleeper, or CALL_ANY once
- * this thread can do no more. `refusals` is how many of these calls in a row have returned false.
+ * For a thread that has been told to stop. It makes the calls that release those that sleep, and
+ * returns once none is under way. Each call has been admitted, as by traffic_enter().
  */
-enum shape_call traffic_enter_to_release(struct traffic *traffic, struct lane *lane,
-                                         uint32_t refusals);
+void traffic_release_sleepers(struct traffic *traffic, const struct lane *lane,
+                              bool (*make_call)(void *context, enum shape_call call),
+                              void *context);
 
 #endif

@@ -52,6 +52,5 @@ bool call_at_rest(uint32_t thread, void (*body)(void *state), void *state)
         return false;
     if (weak_memory)
         weak_memory->synchronize_all();
-    scheduler_call(caller, body, state);
-    return !caller->busy;
+    return scheduler_call(caller, body, state);
 }

@@ -20,8 +20,9 @@ enum {
 struct container {
     struct ledger *ledger;
     struct mix mix;
-    bool puts_sleep;    /* one has been seen to wait for room */
-    bool *take_gave_up; /* by thread: its take has returned false, so it does not wait */
+    int64_t most_inside; /* that the structure is known to have had room for */
+    bool puts_sleep;     /* one has been seen to wait for room */
+    bool *take_gave_up;  /* by thread: its take has returned false, so it does not wait */
 };
 
 static void *setup(void)
@@ -99,11 +100,23 @@ static inline bool may_take(const struct container *container, uint32_t thread)
            ledger_inside(container->ledger) > 0 || container->take_gave_up[thread];
 }
 
+/* A strategy's puts are refused only on evidence. A drawn one can as well be a take. */
+static bool may_draw_put(struct container *container)
+{
+    const struct ledger *const ledger = container->ledger;
+
+    if (ledger_inside(ledger) - ledger->taking > container->most_inside)
+        container->most_inside = ledger_inside(ledger) - ledger->taking;
+    if (ledger->putting > 0 && ledger->putting + 1 == adapter.threads)
+        return ledger_inside(ledger) + ledger->putting < container->most_inside;
+    return may_put(container);
+}
+
 static bool make_any_call(struct container *container, struct reusectl_worker *worker)
 {
     const bool adding =
         mix_draw(&container->mix, ledger_inside(container->ledger), &worker->random) == CALL_ADD;
-    const bool done = (adding ? may_put(container) : !may_take(container, worker->index))
+    const bool done = (adding ? may_draw_put(container) : !may_take(container, worker->index))
                           ? put(container, worker->index)
                           : take(container, worker->index);
 
@@ -175,6 +188,8 @@ static void check(void *state)
         }
     } while (fruitless_rounds < (weak_memory && ledger_inside(ledger) > 0 ? WEAK_DRAIN_ROUNDS : 1));
 
+    if (ledger->putting > 0 && ledger_inside(ledger) == 0 && container->most_inside > 0)
+        verdict_give(OUTCOME_HANG, "a put sleeps although every value has come out");
     /* The only threads that could take what is left may be those that sleep in a put. */
     if (ledger->putting > 0)
         shared_result->undecided = true;

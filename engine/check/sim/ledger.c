@@ -299,7 +299,11 @@ void ledger_end_take(struct ledger *ledger, uint32_t thread, struct call_start *
 
         while (entry->overtaken_by == 0)
             entry++;
-        fail_overdue(ledger, entry);
+        verdict_give(OUTCOME_HISTORY,
+                     "the value %" PRIu32 " was lost or is out of order: T%" PRIu32 " took %" PRIu32
+                     " ahead of it, although T%" PRIu32 " had put it %s",
+                     entry->value, entry->since.thread, entry->overtaken_by, entry->stored.thread,
+                     ledger->order == ORDER_FIFO ? "first" : "on top");
     }
 }
 

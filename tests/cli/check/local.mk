@@ -1,0 +1,3 @@
+BATS_TESTS += \
+	tests/cli/check/adapters.bats \
+	tests/cli/check/histories.bats
