@@ -59,7 +59,7 @@ static void say_failures(struct page *page, const struct analysis *analysis)
     else if (only_width(analysis) == widest)
         say_measured_time(page, analysis, widest);
     else
-        page_say(page, TONE_PLAIN, "%s of %s trials failed, the widest of them at %s.",
+        page_say(page, TONE_PLAIN, "%s of %s trials failed, at widths of up to %s.",
                  human_count(tally_failures(total)).text, human_count(trials).text,
                  describe_width(widest).text);
 }
