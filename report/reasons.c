@@ -69,6 +69,9 @@ struct phrase explain_bound(const struct analysis *analysis, struct cautious_bou
                                               : "the trials were too short for a counter to wrap",
                    bound.at_bits);
         break;
+    case BOUND_TOO_FEW:
+        phrase_add(&why, "there are too few trials at %u bits; run more", bound.at_bits);
+        break;
     case BOUND_SATURATED:
         phrase_add(&why,
                    "%s of %s failed at %u bits, and where more than a third of the trials fail "
@@ -161,7 +164,7 @@ struct phrase explain_advice(const struct analysis *analysis, const struct repor
     case ADVICE_CAUTIOUS:
         phrase_add(&why,
                    "There is no census to go by, so this is the width at which the cautious bound "
-                   "on the time to failure reaches %s.",
+                   "on the time to failure reaches %s. It does not allow for tags that are older than a trial.",
                    target.text);
         break;
     case ADVICE_OTHER_BUG:

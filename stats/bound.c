@@ -11,6 +11,9 @@
  */
 enum { READABLE_ODDS = 3 };
 
+/* A few lucky trials must not pass for such a width, so its interval has to end below this. */
+#define READABLE_LIMIT (2.0 / 3)
+
 /* Even there the hazard may be understated by this factor, which is no sign of a plateau. */
 #define MIXTURE_ALLOWANCE 1.25
 
@@ -56,7 +59,9 @@ static enum bound_status fitness(const struct tally widths[], uint32_t bits)
         return BOUND_SATURATED;
     if (trials - tally_decided_passes(tally) > trials / READABLE_ODDS)
         return BOUND_UNDECIDED;
-    return failures == 0 && too_short_to_wrap(tally, bits) ? BOUND_NO_WRAPS : BOUND_GIVEN;
+    if (failures == 0 && too_short_to_wrap(tally, bits))
+        return BOUND_NO_WRAPS;
+    return failure_interval(tally).high < READABLE_LIMIT ? BOUND_GIVEN : BOUND_TOO_FEW;
 }
 
 static double halved(double hazard, uint32_t from, uint32_t to)

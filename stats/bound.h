@@ -21,6 +21,7 @@ enum bound_status {
     BOUND_GIVEN,
     BOUND_UNTESTED,     /* there are no trials at this width or a narrower one */
     BOUND_NO_WRAPS,     /* counters did not wrap at `at_bits` */
+    BOUND_TOO_FEW,      /* for all that the few trials at `at_bits` show, most may fail */
     BOUND_SATURATED,    /* too many trials failed at `at_bits` for the hazard to be read */
     BOUND_UNDECIDED,    /* too many trials were undecided at `at_bits` */
     BOUND_CONTRADICTED, /* more failed at `at_bits` than halving from `from_bits` allows */

@@ -4,10 +4,10 @@
 
 #include <math.h>
 
-/* Having seen none of something, fewer than this many are to be expected, with 95% confidence. */
+/* If a run saw no such check, it had fewer than this many to expect, with 95% confidence. */
 #define UNSEEN_CHECKS 3.0
 
-/* Enough to know the share to within about a third. */
+/* This many failures give the share of false matches that do harm to within about a third. */
 enum { CALIBRATION_FAILURES = 30 };
 
 static uint64_t sum_from(const uint64_t counts[MAX_BITS], uint32_t first)

@@ -1,8 +1,10 @@
 /*
- * Most trials go where they narrow the midpoint most; the rest climb the tail, which the slope and
- * every bound depend on. Until the fit is sharp a posterior mean stands in for it, because that
- * exists from the first trial on: it bisects while all is unknown, and settles where the curve
- * falls.
+ * The planner chooses the width of the next trial in an adaptive sweep.
+ *
+ * Most trials go to the width that tells most about the midpoint. The rest go to the widest widths
+ * that still fail, because the slope and every bound depend on those. A sigmoid cannot be fitted to
+ * the first few trials, so until the fit is precise a posterior mean takes its place. That acts like
+ * a bisection at first, and then settles where the curve falls.
  */
 #include "sweep/planner.h"
 
@@ -50,7 +52,7 @@ static uint32_t widest_of(uint64_t widths)
     return 63 - (uint32_t)__builtin_clzll(widths);
 }
 
-/* Leaves out the widths that no counter has come round at, unless that is all of them. */
+/* Leaves out the widths at which no counter can wrap within a trial, unless that is all of them. */
 static uint64_t within_reach(const struct summary *so_far, uint64_t allowed)
 {
     uint64_t reached = 0;
@@ -99,7 +101,7 @@ static struct guess posterior_mean(const struct sweep *sweep)
 
         for (int slope = 0; slope < SLOPES; slope++) {
             const double height = log_likelihood(sweep, guess);
-            /* Weights are kept relative to the highest so far, lest they all underflow. */
+            /* Weights are kept relative to the highest so far, or they would all underflow. */
             const double rescale = exp(fmin(0, peak - height));
 
             peak = fmax(peak, height);

@@ -177,7 +177,7 @@ static void say_which_to_rely_on(struct page *page, const struct analysis *analy
 
     page_say(page, TONE_PLAIN,
              "Rely on the cautious bound: it assumes only that each further bit halves the "
-             "hazard.%s",
+             "hazard, in runs like these trials.%s",
              fit->shape == SHAPE_FALLING
                  ? " The sigmoid is a guess at the curve's shape, and its interval holds only if "
                    "the guess does."

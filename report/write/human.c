@@ -76,7 +76,7 @@ struct human human_percent(double share)
 {
     if (isnan(share))
         return formatted("-");
-    /* Nearly all must not read as all. */
+    /* A share just below 1 must not be rounded up to 100%. */
     if (share > 0.9995 && share < 1)
         return formatted(">99.9%%");
     return formatted(share < 0.0995 ? "%.2g%%" : "%.3g%%", 100 * share);

@@ -56,6 +56,8 @@ static void a_width_where_many_failed_is_no_anchor(void **state)
     assert_withheld(&sweep, 12, BOUND_SATURATED);
     set_counts(sweep.widths, 7, 30, 11);
     assert_withheld(&sweep, 12, BOUND_SATURATED);
+    set_counts(sweep.widths, 7, 3, 1);
+    assert_withheld(&sweep, 12, BOUND_TOO_FEW);
     set_counts(sweep.widths, 7, 30, 10);
     assert_anchored(&sweep, 12, 7, 10, 30);
 }
