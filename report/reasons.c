@@ -164,7 +164,8 @@ struct phrase explain_advice(const struct analysis *analysis, const struct repor
     case ADVICE_CAUTIOUS:
         phrase_add(&why,
                    "There is no census to go by, so this is the width at which the cautious bound "
-                   "on the time to failure reaches %s. It does not allow for tags that are older than a trial.",
+                   "on the time to failure reaches %s. It does not allow for tags that are older "
+                   "than a trial.",
                    target.text);
         break;
     case ADVICE_OTHER_BUG:

@@ -234,10 +234,22 @@ static struct interval fieller_interval(const struct sigmoid *fit)
                              fit->centre + (offset + reach) / shrink};
 }
 
+static enum shape why_no_evidence(const struct tally widths[])
+{
+    enum shape shape = SHAPE_NO_TRIALS;
+
+    for (uint32_t bits = MIN_BITS; bits <= MAX_BITS; bits++) {
+        if (tally_never_wrapped(&widths[bits]))
+            shape = SHAPE_NEVER_WRAPPED;
+        else if (tally_trials(&widths[bits]) > 0)
+            return SHAPE_UNDECIDED;
+    }
+    return shape;
+}
+
 /* Gathers the evidence, and tells whether the likelihood has a maximum at all. */
 static enum shape survey(const struct tally widths[], struct sample *sample, struct sigmoid *fit)
 {
-    enum shape if_empty = SHAPE_NO_TRIALS;
     bool failed = false;
     bool passed = false;
     bool falls_somewhere = false;
@@ -246,8 +258,6 @@ static enum shape survey(const struct tally widths[], struct sample *sample, str
         const uint64_t failures = tally_failures(&widths[bits]);
         const uint64_t passes = tally_decided_passes(&widths[bits]);
 
-        if (tally_trials(&widths[bits]) > 0 && if_empty != SHAPE_UNDECIDED)
-            if_empty = tally_never_wrapped(&widths[bits]) ? SHAPE_NEVER_WRAPPED : SHAPE_UNDECIDED;
         if (!is_evidence(&widths[bits]))
             continue;
         if (sample->count == 0)
@@ -263,7 +273,7 @@ static enum shape survey(const struct tally widths[], struct sample *sample, str
         sample->at[sample->count++] = (struct observation){bits, (double)failures, (double)passes};
     }
     if (sample->count == 0)
-        return if_empty;
+        return why_no_evidence(widths);
     if (!failed)
         return SHAPE_ALL_PASS;
     if (!passed)

@@ -3,8 +3,8 @@
  *
  * Most trials go to the width that tells most about the midpoint. The rest go to the widest widths
  * that still fail, because the slope and every bound depend on those. A sigmoid cannot be fitted to
- * the first few trials, so until the fit is precise a posterior mean takes its place. That acts like
- * a bisection at first, and then settles where the curve falls.
+ * the first few trials, so until the fit is precise a posterior mean takes its place. That acts
+ * like a bisection at first, and then settles where the curve falls.
  */
 #include "sweep/planner.h"
 

@@ -1,17 +1,16 @@
 #include "report/import/counts.h"
 
-#include "record/encoding.h"
 #include "report/import/experiments.h"
+#include "report/import/table_text.h"
 #include "report/import/totals.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { FIRST_BYTES = 4096, MOST_BYTES = COUNTS_MAX_MIB << 20, SHOWN_BYTES = 40 };
+enum { SHOWN_BYTES = 40 };
 
 struct row {
     uint32_t line;
@@ -332,56 +331,8 @@ static bool read_table(struct reader *reader)
     return check_totals(reader);
 }
 
-struct buffer {
-    unsigned char *bytes;
-    size_t size;
-};
-
-/* The caller frees the bytes, whatever this returns. */
-static bool read_all(const struct reader *reader, FILE *in, struct buffer *file)
+static bool read_text(struct reader *reader, const char *text)
 {
-    for (size_t room = FIRST_BYTES; !feof(in); room *= 2) {
-        unsigned char *const grown = realloc(file->bytes, room + 1);
-
-        if (!grown)
-            return problem_set(reader->problem, EX_OSERR, "out of memory");
-        file->bytes = grown;
-        file->size += fread(grown + file->size, 1, room + 1 - file->size, in);
-        if (ferror(in))
-            return problem_set(reader->problem, errno == EISDIR ? EX_NOINPUT : EX_IOERR,
-                               "cannot read %.700s: %s", reader->name, strerror(errno));
-        if (file->size > MOST_BYTES)
-            return problem_set(reader->problem, EX_DATAERR,
-                               "%.700s is larger than %d MiB, the limit for counts", reader->name,
-                               COUNTS_MAX_MIB);
-    }
-    return true;
-}
-
-static bool starts_with(struct buffer file, const char *magic)
-{
-    return file.size >= strlen(magic) && memcmp(file.bytes, magic, strlen(magic)) == 0;
-}
-
-/* Returns why the file is not text, or NULL. */
-static const char *decode(struct buffer file, char *text)
-{
-    if (starts_with(file, "PK\3\4") || starts_with(file, "\xd0\xcf\x11\xe0"))
-        return "it is a workbook or an archive; save the sheet as CSV";
-    if (starts_with(file, "\x1f\x8b"))
-        return "it is compressed; pipe it through zcat to --counts -";
-    if (starts_with(file, "SQLite format 3"))
-        return "it is a database; name it with --db";
-    return decode_text(file.bytes, file.size, text);
-}
-
-static bool read_text(struct reader *reader, struct buffer file, char *text)
-{
-    const char *const fault = decode(file, text);
-
-    if (fault)
-        return problem_set(reader->problem, EX_DATAERR, "%.700s is not a text table: %s",
-                           reader->name, fault);
     if (!text[strspn(text, " \t\n")])
         return refuse(reader, 1,
                       "it is empty; expected a header that names bits, trials and failures");
@@ -393,22 +344,15 @@ bool counts_read(FILE *in, const char *name, const char *label, struct findings 
                  struct problem *problem)
 {
     struct reader reader = {.name = name, .problem = problem};
-    struct buffer file = {0};
-    char *text = NULL;
-    bool read = read_all(&reader, in, &file);
+    char *const text = table_text_read(in, name, problem);
+    const bool read = text && read_text(&reader, text);
 
-    if (read) {
-        text = malloc(decoded_size(file.size));
-        read =
-            text ? read_text(&reader, file, text) : problem_set(problem, EX_OSERR, "out of memory");
-    }
     if (read)
         experiments_name(&reader.experiments, label);
     else
         findings_free(&reader.experiments.findings);
     *findings = reader.experiments.findings;
     free(reader.experiments.keys);
-    free(file.bytes);
     free(text);
     return read;
 }

@@ -12,8 +12,6 @@
 
 #include <stdio.h>
 
-enum { COUNTS_MAX_MIB = 16 };
-
 /*
  * Fills empty findings with a summary for each experiment in the table, and with at least one.
  * `name` is for messages, and `label` for titles. An experiment has a length only if the table

@@ -7,5 +7,7 @@ libcore_a_SOURCES += \
 	report/import/experiments.h \
 	report/import/header.c \
 	report/import/header.h \
+	report/import/table_text.c \
+	report/import/table_text.h \
 	report/import/totals.c \
 	report/import/totals.h

@@ -139,6 +139,16 @@ metronome() {
     done
 }
 
+@test "a queue whose threads have roles is timed too, and no check in it is stale" {
+    reusectl census --workload "$SOURCE_DIR/tests/fixtures/census/roles.c" "${SIMULATED[@]}" --trials 1 \
+        --format json | jq -e '.experiments[0] | .census_run.sites == []
+            and (.counters | length > 0 and all(.bits == 16 and .top_rate > 0))'
+}
+
+@test "a program has no census" {
+    refused 64 "is a program with main()" census --workload "$SOURCE_DIR/examples/spin_lock.c"
+}
+
 @test "a counter of more than 48 bits is listed with the time of one lap" {
     reusectl build "$SOURCE_DIR/examples/sequence_lock.c" --output wide.so -- -DSEQUENCE_BITS=64
     reusectl census --workload ./wide.so "${SIMULATED[@]}" --trials 1 --format json |

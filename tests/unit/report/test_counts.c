@@ -1,4 +1,5 @@
 #include "report/import/counts.h"
+#include "report/import/table_text.h"
 #include "report/report.h"
 #include "tests/support/synthetic.h"
 #include "tests/support/unit.h"
