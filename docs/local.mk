@@ -13,8 +13,8 @@ dist_manual_DATA += \
 	docs/hunting.md \
 	docs/install.md \
 	docs/library.md \
-	docs/programs.md \
 	docs/memory.md \
+	docs/programs.md \
 	docs/report.md \
 	docs/schedules.md \
 	docs/simulator.md \

@@ -130,6 +130,13 @@ static void explain_no_evidence(struct phrase *why, const struct analysis *analy
                    explain_bound(analysis, bound).text);
 }
 
+static const char *why_tags_age(const struct analysis *analysis)
+{
+    return analysis->census->counter_count > 0
+               ? "In code without annotations, tags must be assumed to age in memory."
+               : "Some tags are stored in memory, where they age with no stall at all.";
+}
+
 struct phrase explain_advice(const struct analysis *analysis, const struct report *report)
 {
     const struct human target = human_seconds(report->target_seconds);
@@ -139,10 +146,12 @@ struct phrase explain_advice(const struct analysis *analysis, const struct repor
     switch (advice_for(analysis, report).basis) {
     case ADVICE_ANY_AGE_STORED:
         phrase_add(&why,
-                   "Some tags are stored in memory, where they age with no stall at all. This "
-                   "width gives a time to failure of %s even if every stale tag is old enough to "
-                   "match.",
-                   target.text);
+                   "%s This width gives a time to failure of %s even if every stale tag is old "
+                   "enough to match.",
+                   why_tags_age(analysis), target.text);
+        if (analysis->census->counter_count > 0)
+            phrase_add(&why, " That is at the speed of the instrumented form, so add a bit for each "
+                             "doubling by which the plain form is faster.");
         break;
     case ADVICE_ANY_AGE_NO_LIMIT:
         phrase_add(&why,
@@ -172,8 +181,8 @@ struct phrase explain_advice(const struct analysis *analysis, const struct repor
         phrase_add(&why, "Trials failed although no counter had wrapped. No width cures that bug.");
         break;
     case ADVICE_NEEDS_TARGET:
-        phrase_add(&why, "Some tags are stored in memory, where they age with no stall at all, so "
-                         "a limit on stalls does not protect them. Give --target.");
+        phrase_add(&why, "%s So a limit on stalls does not protect them. Give --target.",
+                   why_tags_age(analysis));
         break;
     case ADVICE_NEEDS_RATE:
         phrase_add(&why, "The census has no top rate for an owner that runs alone. Run it again.");

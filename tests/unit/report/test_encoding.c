@@ -31,7 +31,8 @@ static void every_encoding_gives_the_same_utf8(void **state)
 static void look_alikes_become_ascii(void **state)
 {
     (void)state;
-    ASSERT_DECODES("\342\200\234\357\274\221\302\240\342\200\213\342\210\222\342\200\235", "\"1 -\"");
+    ASSERT_DECODES("\342\200\234\357\274\221\302\240\342\200\213\342\210\222\342\200\235",
+                   "\"1 -\"");
 }
 
 static void half_a_surrogate_pair_is_replaced(void **state)
