@@ -150,6 +150,7 @@ REUSECTL_INLINE bool reusectl_write_field(const struct reusectl_site *site,
 {
     (void)pool;
     reusectl_probe_swapping(site, descriptor_at(tag), tag);
+    /* Release: pairs with the loads in reusectl_load_mutables() and reusectl_read_field(). */
     atomic_store_explicit(descriptor_field(tag, field), (uint8_t)value, memory_order_release);
     return true;
 }

@@ -117,7 +117,8 @@ REUSECTL_INLINE bool kcas_array_swap(const _Atomic uint64_t *words,
     const bool swapped = swap(&handle->kcas, handle->slot, entries, k) == REUSECTL_OK;
 
     reclaimer_leave(handle->reclaimer);
-    for (uint32_t index = 0; REUSECTL_LISTENING(REUSECTL_EVENT_CALL) && swapped && index < k; index++)
+    for (uint32_t index = 0; REUSECTL_LISTENING(REUSECTL_EVENT_CALL) && swapped && index < k;
+         index++)
         reusectl_log_call((uint64_t)(entries[index].word - words), ARRAY_SWAP,
                           reusectl_decode(entries[index].expected),
                           reusectl_decode(entries[index].desired));

@@ -356,7 +356,7 @@ const struct command bench_command = {
     .formats = FORMAT_TEXT | FORMAT_JSON | FORMAT_CSV | FORMAT_SVG | FORMAT_HTML,
     .examples =
         (const struct example[]){
-            {"", "Take a first look, in ten seconds on two cores"},
+            {"", "Take a first look, in 15 seconds on two cores"},
             {"--preset paper --output bench.html", "Reproduce the paper's evaluation"},
             {"--workload kcas --descriptors reuse,fast,floor -k 2,4,8",
              "Compare both k-CAS paths with their limits"},

@@ -13,7 +13,8 @@
  * <reusectl/kcas_fast.h> has a faster call for the same words. Its argument covers the branches
  * here that test REUSECTL_KCAS_FAST.
  *
- * Every tag here is current when it is taken, and a false match can do harm at every site:
+ * A false match is an ABA: a thread held a tag while its sequence number wrapped. Every tag here is
+ * current when it is taken, and a false match can do harm at each of these sites:
  *   snapshot, read state  the helper pairs one operation's entries with another's state;
  *   already locked        it counts a word as locked that a later operation holds;
  *   decide                it decides a later operation, which may not hold all its words;

@@ -8,8 +8,6 @@
 #include <reusectl/status.h>
 #include <reusectl/word.h>
 
-enum { REUSECTL_KCAS_MAX = 64 };
-
 struct reusectl_kcas_entry {
     reusectl_word *word;
     uint64_t expected;
@@ -17,7 +15,13 @@ struct reusectl_kcas_entry {
 };
 
 /* A descriptor's immutables are one such row for each word. */
-enum { REUSECTL_KCAS_WORD, REUSECTL_KCAS_EXPECTED, REUSECTL_KCAS_DESIRED, REUSECTL_KCAS_ROW };
+enum {
+    REUSECTL_KCAS_WORD,
+    REUSECTL_KCAS_EXPECTED,
+    REUSECTL_KCAS_DESIRED,
+    REUSECTL_KCAS_ROW,
+    REUSECTL_KCAS_MAX = 64 /* words */
+};
 
 /* Member by member, so that the caller's entries can stay in registers. */
 REUSECTL_INLINE void reusectl_kcas_copy_entry(struct reusectl_kcas_entry *to,

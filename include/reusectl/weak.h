@@ -22,8 +22,8 @@
 #include <reusectl/pool.h>
 
 /*
- * Where only tallies are kept, two tags in 128 are enough for them: they show every wrap, and how
- * far the counter has got to within 256.
+ * Tells the engine of a new tag. Without probe points it only counts wraps and notes how far the
+ * counter has got, so it is told of one tag in 128 and of that tag's predecessor, and of no others.
  */
 REUSECTL_INLINE void reusectl_report_issue(const struct reusectl_site *site,
                                            const struct reusectl_descriptor *descriptor,
@@ -55,7 +55,7 @@ REUSECTL_INLINE uint64_t reusectl_begin_create(const struct reusectl_site *site,
     atomic_store_explicit(&descriptor->mutables, previous + reusectl_tag(0, 0, 1),
                           memory_order_release);
 
-    /* Release: pairs with the loads of the length, as in reusectl_set_immutable(). */
+    /* Release: pairs with the acquires of the length in the two reads of immutables. */
     if (REUSECTL_UNLIKELY(atomic_load_explicit(&descriptor->length, memory_order_relaxed) !=
                           length))
         atomic_store_explicit(&descriptor->length, length, memory_order_release);
@@ -170,7 +170,7 @@ REUSECTL_INLINE enum reusectl_status reusectl_read_immutable(const struct reusec
 
     const struct reusectl_descriptor *const descriptor = reusectl_descriptor_of(pool, tag);
 
-    /* Acquire, for each load: pairs with the release of that field in CreateNew. */
+    /* Acquires: pair with the releases in reusectl_begin_create() and reusectl_set_immutable(). */
     reusectl_probe(site);
     const uint32_t length = atomic_load_explicit(&descriptor->length, memory_order_acquire);
     const uint64_t loaded =
@@ -191,7 +191,7 @@ REUSECTL_INLINE bool reusectl_read_immutables(const struct reusectl_site *site,
 {
     const struct reusectl_descriptor *const descriptor = reusectl_descriptor_of(pool, tag);
 
-    /* Acquire, for each load: pairs with the release of that field in CreateNew. */
+    /* Acquires: pair with the releases in reusectl_begin_create() and reusectl_set_immutable(). */
     reusectl_probe(site);
     *length = atomic_load_explicit(&descriptor->length, memory_order_acquire);
     for (uint32_t index = 0; index < *length; index++) {

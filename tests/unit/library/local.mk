@@ -18,16 +18,10 @@ tests_unit_library_test_allocations_LDFLAGS = -Wl,--wrap=malloc,--wrap=aligned_a
 # None of these links any of reusectl.
 tests_unit_library_test_library_LDADD = -lcmocka
 tests_unit_library_test_library_threads_LDADD = -lcmocka
-tests_unit_library_test_model_kcas_SOURCES = tests/unit/library/test_model_kcas.c tests/support/model.c
-tests_unit_library_test_model_kcas_LDADD = tests/unit/library/libreleased.a -lcmocka
+tests_unit_library_test_model_kcas_SOURCES = tests/unit/library/test_model_kcas.c \
+	tests/unit/library/released_kcas.c tests/unit/library/released_kcas.h tests/support/model.c
+tests_unit_library_test_model_kcas_LDADD = -lcmocka
 tests_unit_library_test_model_llx_SOURCES = tests/unit/library/test_model_llx.c tests/support/model.c
 tests_unit_library_test_model_llx_LDADD = -lcmocka
 tests_unit_library_test_model_weak_SOURCES = tests/unit/library/test_model_weak.c tests/support/model.c
 tests_unit_library_test_model_weak_LDADD = -lcmocka
-
-EXTRA_LIBRARIES = tests/unit/library/libreleased.a
-CLEANFILES += tests/unit/library/libreleased.a
-tests_unit_library_libreleased_a_SOURCES = \
-	tests/unit/library/released_kcas.c tests/unit/library/released_kcas.h
-tests_unit_library_libreleased_a_CPPFLAGS = \
-	-I$(top_srcdir)/tests/fixtures/released/1/include $(AM_CPPFLAGS)

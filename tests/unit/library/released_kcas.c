@@ -1,7 +1,20 @@
+/* From the bottom up, so that their include guards keep today's headers out. */
+/* clang-format off */
+#define REUSECTL_PROBES 2
+#include "tests/fixtures/released/1/include/reusectl/probe.h"
+#include "tests/fixtures/released/1/include/reusectl/workload.h"
+#include "tests/fixtures/released/1/include/reusectl/status.h"
+#include "tests/fixtures/released/1/include/reusectl/word.h"
+#include "tests/fixtures/released/1/include/reusectl/pool.h"
+#include "tests/fixtures/released/1/include/reusectl/weak.h"
+#include "tests/fixtures/released/1/include/reusectl/dcss.h"
+#include "tests/fixtures/released/1/include/reusectl/kcas.h"
+/* clang-format on */
+
 #include "tests/unit/library/released_kcas.h"
 
-#ifdef REUSECTL_KCAS_ROWS_H
-#error "compile this with the headers in tests/fixtures/released/1/include"
+#ifdef REUSECTL_LANGUAGE_H
+#error "one of today's headers has come in"
 #endif
 
 enum reusectl_status released_kcas_init(struct reusectl_kcas *kcas, uint32_t threads,
