@@ -1,4 +1,6 @@
 BATS_TESTS += \
+	tests/cli/storage/built.bats \
+	tests/cli/storage/contrib.bats \
 	tests/cli/storage/database.bats \
 	tests/cli/storage/merge.bats \
 	tests/cli/storage/old-databases.bats \
