@@ -22,8 +22,8 @@ WORKLOAD_SOURCES = \
 	workloads/descriptors_wasteful.h \
 	workloads/kcas.c workloads/kcas.h \
 	workloads/kcas_array.h \
-	workloads/kcas_fast.c \
-	workloads/kcas_mixed.c \
+	workloads/kcas_fast.c workloads/kcas_fast.h \
+	workloads/kcas_mixed.c workloads/kcas_mixed.h \
 	workloads/reclaim/debra.h \
 	workloads/reclaim/hazard.h \
 	workloads/reclaim/limbo.h \
