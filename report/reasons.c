@@ -150,8 +150,9 @@ struct phrase explain_advice(const struct analysis *analysis, const struct repor
                    "enough to match.",
                    why_tags_age(analysis), target.text);
         if (analysis->census->counter_count > 0)
-            phrase_add(&why, " That is at the speed of the instrumented form, so add a bit for each "
-                             "doubling by which the plain form is faster.");
+            phrase_add(&why,
+                       " That is at the speed of the instrumented form, so add a bit for each "
+                       "doubling by which the plain form is faster.");
         break;
     case ADVICE_ANY_AGE_NO_LIMIT:
         phrase_add(&why,
