@@ -9,9 +9,11 @@ EXTRA_DIST += \
 	bench/large-report \
 	bench/library-orders \
 	bench/litmus-speed \
+	bench/long-laps \
 	bench/long-soak \
 	bench/relacy.cpp \
 	bench/reporting.bash \
+	bench/sound-hunts \
 	bench/store_buffering.c \
 	bench/tree-speed \
 	bench/trial-cost \

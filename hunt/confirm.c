@@ -127,17 +127,23 @@ static enum confirmation trace_as_found(struct hunt *hunt, struct witness *witne
 /* Runs every operation of `full`, and makes it the witness if that fails. */
 static enum confirmation run_in_full(struct hunt *hunt, struct witness *full, uint64_t grace_ns)
 {
-    struct attempt attempt;
+    struct attempt attempt = {0};
 
     hunt->phase = HUNT_CONFIRMING;
 
     const enum traced traced = run_traced(hunt, full, false, grace_ns, &attempt);
 
+    /* A long lap may need more memory than there is, and the failure is then no less likely. */
+    if (traced == REFUSED && hunt->problem.status == EX_OSERR) {
+        hunt->errors++;
+        snprintf(hunt->last_error, sizeof hunt->last_error, "%s", attempt.trial.detail);
+        return TOO_SLOW;
+    }
     if (traced != TRACED)
         return traced == NO_TIME ? TOO_SLOW : CANNOT_CONTINUE;
     hunt_count_run(hunt, &attempt);
     if (!outcome_is_failure(attempt.ending.outcome)) {
-        hunt->refuted++;
+        hunt->refuted += !attempt.trial.undecided;
         return PASSED_IN_FULL;
     }
     full->ending = attempt.ending;

@@ -112,6 +112,25 @@ bool cut_lap(struct witness *witness, uint32_t position, uint32_t amount)
     return true;
 }
 
+/* Makes one turn of each stretch in which a thread goes on within the same operation. */
+bool join_neighbours(struct witness *witness, uint32_t position, uint32_t amount)
+{
+    struct interleaving *const interleaving = &witness->interleaving;
+    const uint32_t length = interleaving->length;
+    struct turn *last = interleaving->turns;
+
+    (void)position, (void)amount;
+    for (const struct turn *turn = last + 1; turn < interleaving->turns + length; turn++) {
+        if (last->kind == TURN_RUN && turn->kind == TURN_RUN && last->thread == turn->thread &&
+            last->steps != 0 && turn->count == 0)
+            last->steps += turn->steps;
+        else
+            *++last = *turn;
+    }
+    interleaving->length = length != 0 ? (uint32_t)(last + 1 - interleaving->turns) : 0;
+    return interleaving->length < length;
+}
+
 /* Gives a thread's next run to this one, which saves a switch. */
 bool join_turns(struct witness *witness, uint32_t position, uint32_t amount)
 {

@@ -15,6 +15,7 @@ edit cut_end;
 edit cut_start;
 edit halve_operations;
 edit cut_lap;
+edit join_neighbours;
 edit join_turns;
 edit finish_turn;
 edit drop_thread;

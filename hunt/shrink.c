@@ -8,6 +8,7 @@
 enum {
     BATCH = 8,
     MOST_SWEEPS = 4,
+    MOST_RUNS = 3000, /* a witness that resists so many edits is left as it is */
     CUTS_OF_START = 36,
     LONGEST_FOLD = 4,
     SHORT_INTERLEAVING = 32,
@@ -24,12 +25,13 @@ struct batch {
     uint32_t count;
     uint32_t asked;
     uint32_t judged;
+    uint32_t runs; /* in all batches */
     bool won;
 };
 
 static uint32_t positions_of(const struct witness *witness, edit *change)
 {
-    if (change == cut_end)
+    if (change == cut_end || change == join_neighbours)
         return 1;
     if (change == cut_start)
         return witness->interleaving.length > 0 ? CUTS_OF_START : 0;
@@ -84,8 +86,8 @@ static bool pass(struct witness *witness, struct batch *batch, edit *change, uin
 {
     bool shrunk = false;
 
-    for (uint32_t position = 0;
-         position < positions_of(witness, change) && may_continue(batch->shrinking);) {
+    for (uint32_t position = 0; position < positions_of(witness, change) &&
+                                batch->runs < MOST_RUNS && may_continue(batch->shrinking);) {
         batch->count = batch->asked = batch->judged = 0;
         batch->won = false;
         for (; position < positions_of(witness, change) && batch->count < BATCH; position++) {
@@ -98,6 +100,7 @@ static bool pass(struct witness *witness, struct batch *batch, edit *change, uin
                              keeps_periods(&candidate->interleaving, &witness->interleaving));
         }
         engine_run(&(struct trial_source){batch, next_candidate, judge_candidate, go_on});
+        batch->runs += batch->judged;
         if (batch->won) {
             witness_copy(witness, &batch->candidates[batch->judged - 1]);
             position = batch->positions[batch->judged - 1];
@@ -131,6 +134,8 @@ void shrink(struct witness *witness, struct attempt *latest, const struct shrink
         return;
     batch->shrinking = shrinking;
     batch->latest = latest;
+    batch->runs = 0;
+    pass(witness, batch, join_neighbours, 0);
     for (uint32_t amount = INTERLEAVING_MAX_TURNS / 2; amount >= SHORT_INTERLEAVING; amount /= 2)
         pass(witness, batch, cut_end, amount);
     pass(witness, batch, cut_start, 0);

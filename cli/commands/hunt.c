@@ -1,7 +1,9 @@
 #include "hunt/hunt.h"
+#include "cli/campaign.h"
 #include "cli/output.h"
 #include "cli/progress.h"
 #include "cli/targets.h"
+#include "engine/hang_limit.h"
 #include "engine/interrupt.h"
 #include "hunt/render/render.h"
 #include "hunt/render/trace.h"
@@ -13,6 +15,13 @@
 #include <math.h>
 #include <string.h>
 #include <unistd.h>
+
+static const struct flag runs_flag = {
+    .name = "runs",
+    .type = FLAG_NUMBER,
+    .min = 1,
+    .help = "give up after so many runs, which unlike --for is the same search on any machine",
+};
 
 struct hunt_command {
     struct targets targets;
@@ -43,6 +52,7 @@ static bool plan(struct hunt_command *self, const struct arguments *arguments,
         .bits = flag_given(arguments, &bits_flag) ? (uint32_t)flag_number(arguments, &bits_flag)
                                                   : MAX_BITS,
         .budget_ns = flag_ns(arguments, &for_flag),
+        .max_runs = flag_number(arguments, &runs_flag),
         .skip_ahead = flag_given(arguments, &skip_ahead_flag),
     };
     if (!target->info.can_simulate)
@@ -277,6 +287,7 @@ static bool go_hunting(struct hunt_command *self, const struct arguments *argume
     if (!plan(self, arguments, problem) || !open_outputs(self, arguments, problem))
         return false;
     self->hunt.seed = root_seed(arguments, true);
+    hang_limit_fix(flag_ns(arguments, &hang_timeout_flag));
     interrupt_install();
     if (!search(self, problem))
         return false;
@@ -317,12 +328,14 @@ const struct command hunt_command = {
              .one = true,
              .help = "width of the sequence number; leave it out for code with widths of its own"},
             {.flag = &for_flag, .fallback = "60s", .help = "give up after this long"},
+            {.flag = &runs_flag},
             {.flag = &witness_flag},
             {.flag = &skip_ahead_flag,
              .help =
                  "accept a failure whose lap was skipped over, without running every operation"},
             {.flag = &memory_flag},
             {.flag = &ignore_races_flag},
+            {.flag = &hang_timeout_flag},
             {.flag = &strict_flag},
             {.flag = &threads_flag, .one = true},
             {.flag = &size_flag},

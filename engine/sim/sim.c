@@ -63,7 +63,9 @@ uint64_t sim_run(struct trial_context *run)
     const struct sim_plan *const plan = request->plan ? request->plan : &ordinary;
     const uint64_t structure_bytes = run->config.size * request->info->bytes_per_element;
 
-    arena_open(structure_bytes + memory_limit() / 8, plan->trace);
+    /* A traced run is the only one at the time, and nothing is reclaimed while its lap holds a
+     * thread. */
+    arena_open(structure_bytes + memory_limit() / (plan->trace ? 2 : 8), plan->trace);
     if (run->workload->model)
         history_open(most_logged_calls(plan));
     run->state = child_set_up(run->workload, &run->config);

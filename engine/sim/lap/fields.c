@@ -11,9 +11,9 @@ enum {
     NARROWEST_WITH_SLIP = 8,
     FEWEST_MOVES_WITH_SLIP = 16, /* to one wrap */
     /* The low bits of a random number generator count too, and only the others do not. */
-    MOST_QUIET_BITS = 24,
+    MOST_QUIET_FLIPS = 12,
     NARROWEST_IN_NOISE = 8,
-    NARROWEST_FIELD = 3,         /* any short cycle of values looks like a narrower one */
+    NARROWEST_FIELD = 3, /* any short cycle of values looks like a narrower one */
 };
 
 /* The guess that these bits move by `delta` in every `spacing` repeats. */
@@ -130,16 +130,26 @@ static struct word_field field_from(const struct guess *guess)
     };
 }
 
+/* Whether many bits change often, as those of a hash or a random number do. */
+static bool has_noise(const struct word_samples *samples)
+{
+    uint32_t flips = 0;
+
+    for (uint32_t repeats = 1; repeats < NEAR_SAMPLES; repeats++)
+        flips += (uint32_t)__builtin_popcountll(
+            (uint64_t)(samples->near[repeats] ^ samples->near[repeats - 1]));
+    return flips > MOST_QUIET_FLIPS * NEAR_SAMPLES;
+}
+
 /* A ring's slot moves only once in many repeats, so its samples must be spaced to match. */
 uint32_t fields_find(const struct word_samples *samples, struct word_field fields[MOST_FIELDS])
 {
+    const bool is_noisy = has_noise(samples);
+    const uint32_t longest = is_noisy || moving_bits(samples, 1) == 0 ? 1 : LONGEST_SPACING;
     uint32_t count = 0;
 
-    if (moving_bits(samples, 1) == 0)
-        return 0;
-    for (uint32_t spacing = 1; spacing <= LONGEST_SPACING && count == 0; spacing++) {
+    for (uint32_t spacing = 1; spacing <= longest && count == 0; spacing++) {
         const uint128_t moving = moving_bits(samples, spacing);
-        const bool is_noisy = __builtin_popcountll((uint64_t)moving) > MOST_QUIET_BITS;
 
         for (uint32_t low = lowest_bit(moving); low < samples->bits && count < MOST_FIELDS;) {
             const struct guess guess = widest_guess(samples, spacing, low, moving);

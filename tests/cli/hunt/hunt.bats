@@ -1,30 +1,18 @@
 #!/usr/bin/env bats
-# hunt and replay. A hunt with a seed goes the same way however slowly it runs, so budgets are ample.
+# Hunts of annotated workloads. A hunt with a seed goes the same way however slowly it runs, so
+# budgets are ample.
 
 load ../../support/common
+load hunt
 
-FIXTURE=$SOURCE_DIR/tests/fixtures/witnesses/v1-stack.witness
-
-# found ARGUMENT...: leaves found.witness and found.json.
-found() {
-    run -1 reusectl hunt --seed 1 --for 10m --witness found.witness --output found.json "$@"
-}
-
-# tells KIND...: the story has such events, in this order.
-tells() {
-    local pattern
-    printf -v pattern '%s .*' "$@"
-    [[ $(jq -j '.events[].kind + " "' found.json) =~ $pattern ]]
-}
-
-@test "a wrap at 12 bits is found with no skipping, and told in at most 60 events" {
+@test "a wrap at 12 bits is found with no skipping, and shown in at most 60 events" {
     skip_if_sanitized
     for workload in bst kcas stack; do
         found --workload $workload --bits 12
         jq -e '(.events | length <= 60) and .reuses % 2048 == 0 and (.skip_ahead | not)' found.json
-        tells held fold false_match verdict
+        shows held fold false_match verdict
         lacks "$(jq '.events[].text' found.json)" 0x
-        (($(wc -l <found.witness) < 30))
+        (($(grep -Ec '^(run|lap|repeat|vary|settle)' found.witness) < 20))
     done
     [[ ! -e $REUSECTL_DB ]]
 }
@@ -32,7 +20,7 @@ tells() {
 @test "a long operation is broken too, whose counters go at different rates" {
     skip_if_sanitized
     found --workload kcas -k 16 --bits 8
-    tells false_match verdict
+    shows false_match verdict
 }
 
 @test "--skip-ahead reaches 48 bits, and is labelled wherever it was used" {
@@ -40,8 +28,8 @@ tells() {
     jq -e '.skip_ahead and .reuses == 4294967296' found.json
     found --workload kcas --bits 48 --skip-ahead
     jq -e '.skip_ahead and .reuses == 140737488355328' found.json
-    tells skip false_match
-    grep -q '^skip-ahead ' found.witness
+    shows skip false_match
+    grep -q '^skip-to-wrap ' found.witness
     for format in text html; do
         run -1 reusectl replay found.witness --format $format
         contains "$output" "with --skip-ahead"
@@ -62,12 +50,12 @@ tells() {
     skip_if_sanitized
     found --workload broken-kcas-release --bits 48
     jq -e '.outcome == "hang" and .false_matches == 0' found.json
-    tells damage stuck verdict
+    shows damage stuck verdict
 }
 
 @test "a sequence number that starts again is told from one that wraps" {
     found --workload broken-reset --bits 48
-    tells false_match verdict
+    shows false_match verdict
     contains "$(prose replay found.witness)" "less than one wrap"
 }
 
@@ -78,60 +66,67 @@ tells() {
     cmp found.witness again.witness
 }
 
-@test "a version 1 witness tells the story that it always told" {
-    run -1 reusectl replay "$FIXTURE" --output found.json
-    jq -e '.workload == "stack" and .bits == 16 and .reuses == 65536 and .exact' found.json
-    tells take held fold issue false_match damage verdict
-    for _ in 1 2 3; do
-        run -1 reusectl replay - --output again.json <"$FIXTURE"
-        cmp found.json again.json
-    done
+@test "a stack whose nodes a third thread must reorder is broken at 16 bits" {
+    skip_if_sanitized
+    annotate "$LAPS/pooled_stack.c" stack.so
+    found --workload ./stack.so --bits 16
+    holds '.outcome == "structure" and .confirmed and .threads >= 3'
 }
 
-@test "the manual's walk is of a real witness" {
-    local witness=$SOURCE_DIR/tests/fixtures/witnesses/v1-bst.witness line count=0
-    LC_ALL=C.UTF-8 run -1 reusectl replay "$witness"
-    while IFS= read -r line; do
-        contains "$output$(<"$witness")" "$line"
-        count=$((count + 1))
-    done < <(awk '/^\140\140/ { inside = /text/; next } inside' "$SOURCE_DIR/docs/hunting.md")
-    ((count > 20))
+@test "a work-stealing ring of 256 slots is broken with no flags to help" {
+    skip_if_sanitized
+    annotate "$LAPS/stealing_ring.c" ring.so
+    found --workload ./ring.so --bits 16
+    holds '.confirmed and .reuses > 0'
 }
 
-@test "the timeline needs no network" {
-    run -1 reusectl replay "$FIXTURE" --output story.html
-    grep -q 'class="false_match"' story.html
-    run -1 grep -E 'src=|href=|url\(|<script' story.html
+@test "a skip runs the wrap itself, so a stack that guards against it passes" {
+    annotate "$LAPS/pooled_stack.c" unguarded.so
+    annotate "$LAPS/pooled_stack.c" guarded.so -DGUARDED
+    found --workload ./unguarded.so --bits 32 --skip-ahead
+    holds '.skip_ahead and (.confirmed | not)'
+    passes --workload ./guarded.so --bits 32 --skip-ahead --runs 24
+    holds '.search.laps_fast_forwarded > 0'
+    passes --workload ./guarded.so --bits 2 --runs 24
 }
 
-@test "a truncated, edited, newer or outdated witness is refused" {
-    head -n 8 "$FIXTURE" >bad
-    refused 65 "is truncated" replay bad
-    sed 's/^bits 16/bits 15/' "$FIXTURE" >bad
-    refused 65 "has been edited" replay bad
-    sed '1s/1$/2/' "$FIXTURE" >bad
-    refused 65 "from a newer reusectl" replay bad
-    refused 65 "has changed" replay "$SOURCE_DIR/tests/fixtures/witnesses/outdated.witness"
-    refused 65 "is not a witness" replay "$REUSECTL"
-    refused 66 "cannot open" replay absent
-    refused 64 "either a witness file or --trial" replay
+@test "the thread that issues the tags need not be the first" {
+    sed 's/reusectl_below(&worker->random, 2) == WRITE/worker->index == 1/' \
+        "$SOURCE_DIR/examples/seqlock.c" >second.c
+    run -1 cmp -s second.c "$SOURCE_DIR/examples/seqlock.c"
+    annotate second.c second.so
+    found --workload ./second.so --bits 10
+    holds '.search.wrap_in_reach'
 }
 
-@test "--foreground comes to the same verdict" {
-    run -1 reusectl replay "$FIXTURE" --foreground --format json
-    [[ $(jq .detail <<<"$output") == $(reusectl replay "$FIXTURE" --format json | jq .detail) ]]
+@test "a failure that only the history shows is confirmed above 16 bits too" {
+    skip_if_sanitized
+    annotate "$LAPS/stale_register.c" register.so
+    found --workload ./register.so --bits 18
+    holds '.outcome == "history" and .bits == 18 and .confirmed'
 }
 
-@test "a stored trial replays exactly if it was simulated, and else says that it does not" {
-    local id detail
-    run -1 reusectl stress --workload kcas --schedule sim --bits 2 --size 3 --trials 1 --seed 1
-    IFS='|' read -r id detail < <(sqlite3 "$REUSECTL_DB" 'SELECT id, detail FROM results')
-    contains "$output" "replay --trial $id"
-    run -1 reusectl replay --trial "$id" --output found.json
-    jq -e --arg detail "$detail" '.exact and .detail == $detail' found.json
-    tells false_match verdict
+@test "a rehearsal that fails, and is not confirmed, is inconclusive and keeps its witness" {
+    annotate "$LAPS/stale_register.c" register.so -DSOUND_FROM=12
+    run -2 reusectl hunt --workload ./register.so --bits 17 --seed 1 --for 10m --runs 5 \
+        --witness found.witness --output found.json
+    holds '.bits == 10 and .search.bits == 17 and .search.inconclusive and .search.wrap_seconds > 0'
+    holds '.note | contains("rehearsal at 10 bits")'
+    run -1 reusectl replay found.witness
+}
 
-    reusectl stress --bits 48 --trials 1 --duration 10ms --seed 1
-    id=$(sqlite3 "$REUSECTL_DB" 'SELECT id FROM results WHERE bits = 48')
-    contains "$(prose replay --trial "$id")" "This replay is not exact"
+@test "a check() that never returns does not take a hunt far past its budget" {
+    annotate "$LAPS/stale_register.c" spins.so -DCHECK_SPINS
+    # The parent takes 5 s to give up each of the survey, the search and the trace.
+    run timeout 14 reusectl hunt --workload ./spins.so --bits 48 --seed 1 --for 1s
+    ((status == 1 || status == 75))
+}
+
+@test "a hunt that finds nothing says what it covered, and --strict minds a wrap out of reach" {
+    annotate "$LAPS/pooled_stack.c" stack.so
+    passes --workload ./stack.so --bits 48 --runs 8
+    holds '.search.sites[] | select(.site == "pop") | .reached and .holds > 0 and .recurrences == 0'
+    run -2 reusectl hunt --workload ./stack.so --bits 48 --runs 2 --seed 1 --strict
+    contains "$output" "a wrap was out of reach"
+    refused 64 "needs --bits" hunt --workload ./stack.so
 }
