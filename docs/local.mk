@@ -20,6 +20,8 @@ dist_manual_DATA += \
 	docs/simulator.md \
 	docs/soak.md \
 	docs/stress.md \
+	docs/traces.md \
 	docs/transforming.md \
 	docs/tutorial.md \
+	docs/witnesses.md \
 	docs/workloads.md

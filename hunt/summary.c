@@ -1,5 +1,7 @@
 #include "hunt/summary.h"
 
+#include "engine/symbols/check_sites.h"
+#include "hunt/render/explain.h"
 #include "report/write/human.h"
 
 #include <inttypes.h>
@@ -86,9 +88,9 @@ static void summarize_counters(struct page *page, const struct hunt *hunt)
 
         page_say(page, TONE_PLAIN,
                  "Bits %" PRIu32 " to %" PRIu32 " of %s are a %" PRIu32
-                 "-bit counter. One lap takes about %s at the simulator's speed (extrapolated)%s.",
+                 "-bit counter. One lap takes %s%s.",
                  counter->low_bit, counter->low_bit + counter->bits - 1, counter->place,
-                 counter->bits, human_seconds(counter->wrap_seconds).text,
+                 counter->bits, describe_wrap_time(counter).text,
                  counter->bits > MAX_BITS ? ", so it was not attacked" : "");
     }
     if (survey->open_bits != 0)
@@ -97,7 +99,9 @@ static void summarize_counters(struct page *page, const struct hunt *hunt)
                  " bits. Its wrap was out of reach, so it was not attacked.",
                  survey->open_place, survey->open_bits);
     else if (survey->cut_short)
-        page_say(page, TONE_WARNING, "The survey of counters was cut short, so some may not have been found or attacked.");
+        page_say(
+            page, TONE_WARNING,
+            "The survey of counters was cut short, so some may not have been found or attacked.");
     else if (survey->counters.count == 0)
         page_say(page, TONE_PLAIN, "No counter was found in any word that a thread checks.");
     if (hunt->coverage.decline != DECLINE_NONE)
@@ -111,9 +115,28 @@ static void summarize_counters(struct page *page, const struct hunt *hunt)
                  "run. From then on, laps were run in full.");
 }
 
-static void summarize_sites(struct page *page, const struct coverage *coverage)
+static void add_site(void *coverage, const char *name)
+{
+    coverage_site(coverage, name);
+}
+
+/* The sites that the search met, and after them those of the user's object that it did not. */
+static const struct coverage *all_sites(const struct hunt *hunt)
+{
+    static struct coverage coverage;
+    const struct workload_info *const info = hunt->info;
+
+    coverage = hunt->coverage;
+    if (info->path[0] != '\0' && !info->is_program)
+        (info->instrumented ? visit_swaps : visit_annotated_checks)(info->path, add_site,
+                                                                    &coverage);
+    return &coverage;
+}
+
+static void summarize_sites(struct page *page, const struct hunt *hunt)
 {
     static struct table table;
+    const struct coverage *const coverage = all_sites(hunt);
 
     if (coverage->site_count == 0)
         return;
@@ -126,6 +149,10 @@ static void summarize_sites(struct page *page, const struct coverage *coverage)
         table_cell(&table, site->reached ? human_count(site->recurrences).text : "-");
     }
     table_end(&table);
+    if (!hunt->info->instrumented && coverage->site_count > hunt->coverage.site_count)
+        page_say(page, TONE_NOTE,
+                 "A check counts as reached only where reusectl_probe_holding() or "
+                 "reusectl_probe_swapping() comes before it.");
     if (coverage->site_count > TABLE_MAX_ROWS)
         page_say(page, TONE_NOTE, "(%" PRIu32 " more are in the JSON.)",
                  coverage->site_count - TABLE_MAX_ROWS);
@@ -175,7 +202,7 @@ void hunt_summarize_on_page(struct page *page, const struct hunt *hunt)
         if (hunt->info->instrumented)
             summarize_counters(page, hunt);
     }
-    summarize_sites(page, coverage);
+    summarize_sites(page, hunt);
     summarize_gaps(page, hunt);
     page_say(page, TONE_PLAIN,
              "A search proves nothing about the interleavings that it did not try.");
@@ -183,7 +210,7 @@ void hunt_summarize_on_page(struct page *page, const struct hunt *hunt)
 
 void hunt_summarize_as_json(struct json *json, const struct hunt *hunt)
 {
-    const struct coverage *const coverage = &hunt->coverage;
+    const struct coverage *const coverage = all_sites(hunt);
     char seed[24];
 
     snprintf(seed, sizeof seed, "%" PRIu64, hunt->seed);

@@ -11,6 +11,7 @@ include tests/cli/memory/local.mk
 include tests/cli/released/local.mk
 include tests/cli/report/local.mk
 include tests/cli/storage/local.mk
+include tests/cli/trace/local.mk
 include tests/support/local.mk
 include tests/unit/check/local.mk
 include tests/unit/compile/local.mk

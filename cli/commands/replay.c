@@ -198,9 +198,8 @@ static int exit_status(void)
     const int status =
         strict_status(self.arguments, EX_OK, &self.info, self.request.experiment, &tally);
 
-    return trace->skipped_operations != 0 || trace->skip_ahead
-               ? strict_object(self.arguments, status, "some operations were not run")
-               : status;
+    return !trace->confirmed ? strict_object(self.arguments, status, "the witness is not confirmed")
+                             : status;
 }
 
 static void end_in_foreground(const struct trial *trial)

@@ -206,6 +206,11 @@ struct file_index *index_open(const char *path)
     return index;
 }
 
+Elf *index_elf(const struct file_index *index)
+{
+    return index ? index->elf : NULL;
+}
+
 void index_fill(struct file_index *index)
 {
     for (size_t at = 0; at < index->units.count; at++) {

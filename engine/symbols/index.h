@@ -54,6 +54,8 @@ struct file_index;
 
 /* The index is kept for the life of the process. NULL if the file cannot be read. */
 struct file_index *index_open(const char *path);
+/* NULL for NULL. */
+Elf *index_elf(const struct file_index *index);
 /* Does now what look-ups would do when they first need it. */
 void index_fill(struct file_index *index);
 

@@ -149,7 +149,7 @@ static bool enter_member(struct descent *walk)
 
         if (start > walk->offset || dwarf_hasattr(&member, DW_AT_bit_size) ||
             !type_of(&member, &type, &size) || walk->offset - start >= size ||
- walk->offset - start + walk->bytes > size)
+            walk->offset - start + walk->bytes > size)
             continue;
         if (name && size < whole)
             append(walk->text, walk->size, ".%s", name);

@@ -10,7 +10,12 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { MOST_FRAMES = 64, MODULE_SHIFT = 40 };
+enum {
+    MOST_FRAMES = 64,
+    MODULE_SHIFT = 40,
+    LONGEST_WRAPPER = 64, /* bytes of code: one call of a hook, with its arguments */
+    MOST_WRAPPERS = 6,
+};
 
 /* A loaded file, found by an address in it or else by its number in the order of loading. */
 struct module {
@@ -102,8 +107,8 @@ void symbols_prepare(const char *path)
 static enum origin origin_of(const struct frame *frame)
 {
     static const char *const standard_folders[] = {
-        "/include/c++/", "/lib/gcc/",          "/lib/gcc-cross/", "/lib/clang/",
-        "/rustc/",       "/rustlib/src/rust/", "-linux-gnu/c++/", "-linux-gnu/bits/",
+        "/include/c++/",      "/lib/gcc/",   "/lib/gcc-cross/", "/lib/clang/",      "/rustc/",
+        "/rustlib/src/rust/", "/src/rustc-", "-linux-gnu/c++/", "-linux-gnu/bits/",
     };
 
     if (!frame->path || frame->line == 0)
@@ -165,6 +170,20 @@ static const char *last_part(const char *path)
     return slash ? slash + 1 : path;
 }
 
+/* The frame is not the outermost. */
+static bool is_wrapper(const struct frame *frame)
+{
+    Dwarf_Die function = frame->function;
+    Dwarf_Addr base;
+    Dwarf_Addr start;
+    Dwarf_Addr end;
+    uint64_t bytes = 0;
+
+    for (ptrdiff_t next = 0; (next = dwarf_ranges(&function, next, &base, &start, &end)) > 0;)
+        bytes += end - start;
+    return bytes <= LONGEST_WRAPPER && frame[1].path && strcmp(frame->path, frame[1].path) != 0;
+}
+
 static uint32_t lines_from_dwarf(struct file_index *index, uint64_t address,
                                  struct source_line *lines, uint32_t most)
 {
@@ -180,6 +199,7 @@ static uint32_t lines_from_dwarf(struct file_index *index, uint64_t address,
             struct source_line *const line = &lines[count++];
 
             *line = (struct source_line){.path = frame->path, .line = frame->line};
+            line->is_wrapper = frame + 1 < frames + frame_count && is_wrapper(frame);
             snprintf(line->file, sizeof line->file, "%s", last_part(frame->path));
             spell_function(index, frame->function, line->function, sizeof line->function);
         }
@@ -212,17 +232,24 @@ uint32_t symbols_lines(const void *code, struct source_line *lines, uint32_t mos
     return count ? count : 1;
 }
 
-struct source_line symbols_line(const void *code)
+static struct source_line first_unwrapped(const struct source_line *lines, uint32_t count)
 {
-    struct source_line line;
+    uint32_t index = 0;
 
-    symbols_lines(code, &line, 1);
-    return line;
+    while (index + 1 < count && lines[index].is_wrapper)
+        index++;
+    return lines[index];
 }
 
-static const char *spell_line(const void *code, bool with_function, char *text, size_t size)
+struct source_line symbols_line(const void *code)
 {
-    const struct source_line line = symbols_line(code);
+    struct source_line lines[MOST_WRAPPERS];
+
+    return first_unwrapped(lines, symbols_lines(code, lines, MOST_WRAPPERS));
+}
+
+static const char *spell_line(struct source_line line, bool with_function, char *text, size_t size)
+{
     const bool named = with_function && line.function[0];
     char number[16] = "";
 
@@ -235,12 +262,27 @@ static const char *spell_line(const void *code, bool with_function, char *text, 
 
 const char *symbols_position(const void *code, char *text, size_t size)
 {
-    return spell_line(code, false, text, size);
+    return spell_line(symbols_line(code), false, text, size);
 }
 
 const char *symbols_describe(const void *code, char *text, size_t size)
 {
-    return spell_line(code, true, text, size);
+    return spell_line(symbols_line(code), true, text, size);
+}
+
+bool symbols_describe_in_file(const char *path, uint64_t code, char *text, size_t size)
+{
+    struct source_line lines[MOST_WRAPPERS];
+
+    pthread_mutex_lock(&lock);
+
+    const uint32_t count = lines_from_dwarf(index_open(path), code - 1, lines, MOST_WRAPPERS);
+
+    pthread_mutex_unlock(&lock);
+    if (count == 0 || origin_of(&(struct frame){lines->path, .line = lines->line}) != FROM_USER)
+        return false;
+    spell_line(first_unwrapped(lines, count), true, text, size);
+    return true;
 }
 
 static bool name_variable(struct file_index *index, uint64_t address, size_t bytes, char *text,

@@ -27,6 +27,7 @@ struct source_line {
     char file[NAME_SIZE];     /* its last part, or "stack.so+0x11a4" */
     uint32_t line;            /* 0 if it is unknown */
     char function[NAME_SIZE]; /* short, such as "stack::pop"; "" if it is unknown */
+    bool is_wrapper; /* a few instructions that were inlined from another file, as for one atomic */
 };
 
 /* In the parent: indexes the object for the children to come. A second call costs one stat(). */
@@ -38,12 +39,14 @@ void symbols_prepare(const char *path);
  * there are no others.
  */
 uint32_t symbols_lines(const void *code, struct source_line *lines, uint32_t most);
-/* The first of those. */
+/* The first of those that is no wrapper, since every access of a library may go through one. */
 struct source_line symbols_line(const void *code);
 /* Writes "stack.hpp:312", and returns `text`. */
 const char *symbols_position(const void *code, char *text, size_t size);
 /* Writes "stack.hpp:312 in stack::pop", and returns `text`. */
 const char *symbols_describe(const void *code, char *text, size_t size);
+/* The same for an address in a file that is not loaded. False unless the line is the user's. */
+bool symbols_describe_in_file(const char *path, uint64_t code, char *text, size_t size);
 
 /*
  * Names the `bytes` bytes at an address if they lie in a variable of static duration: "top",

@@ -69,6 +69,27 @@ static uint32_t widest_source(const struct trace *trace)
     return (uint32_t)widest;
 }
 
+/* Where the steps are short, the columns move together and the sources move up to them. */
+static void tighten(struct layout *layout)
+{
+    const struct trace *const trace = layout->trace;
+    uint32_t width = USUAL_STEP;
+
+    if (layout->stride > NARROWEST_TEXT)
+        layout->stride = NARROWEST_TEXT;
+    for (const struct trace_event *event = trace->events;
+         event < trace->events + trace->event_count; event++) {
+        const char *const banner = trace_looks[event->kind].banner;
+        const size_t end = lane_of(&layout->lanes, event) * layout->stride + INDENT +
+                           (banner ? strlen(banner) + 1 : 0) + strlen(event->text) + 1;
+
+        if (event->thread != TRACE_NO_THREAD && end > width)
+            width = (uint32_t)end;
+    }
+    if (width < layout->width)
+        layout->width = width;
+}
+
 static struct layout lay_out(const struct page *page, const struct trace *trace)
 {
     const uint32_t piped = trace->built ? PIPED_COLUMNS_WITH_SOURCES : PIPED_COLUMNS;
@@ -89,6 +110,8 @@ static struct layout lay_out(const struct page *page, const struct trace *trace)
         layout.stride = layout.width > text ? (layout.width - text) / (count - 1) : 0;
     if (layout.stride < NARROWEST_STRIDE)
         layout.stride = NARROWEST_STRIDE;
+    if (layout.has_sources)
+        tighten(&layout);
     return layout;
 }
 

@@ -47,12 +47,14 @@ static const struct trace_event *find_event(const struct trace *trace, enum trac
     return NULL;
 }
 
+static const char *full_stop(const char *text)
+{
+    return text[0] != '\0' && text[strlen(text) - 1] == '.' ? "" : ".";
+}
+
 static void add_result(struct trace *trace)
 {
-    const size_t length = strlen(trace->detail);
-
-    APPEND(trace->explanation, " The result: %s%s", trace->detail,
-           length != 0 && trace->detail[length - 1] == '.' ? "" : ".");
+    APPEND(trace->explanation, " The result: %s%s", trace->detail, full_stop(trace->detail));
 }
 
 static void add_other_matches(struct trace *trace)
@@ -92,6 +94,17 @@ static void explain_tag(struct trace *trace, const struct aba *culprit,
     add_other_matches(trace);
 }
 
+struct phrase describe_wrap_time(const struct found_counter *counter)
+{
+    const bool plain = counter->plain_wrap_seconds > 0;
+    struct phrase text = {""};
+
+    phrase_add(&text, "about %s (extrapolated from the speed of %s)",
+               human_seconds(plain ? counter->plain_wrap_seconds : counter->wrap_seconds).text,
+               plain ? "the code without hooks" : "the simulator");
+    return text;
+}
+
 static const char *article_for(uint32_t bits)
 {
     return bits == 8 || bits == 11 || bits == 18 ? "n" : "";
@@ -117,13 +130,11 @@ static void describe_counter(struct trace *trace, const struct found_counter *co
         APPEND(trace->explanation, "Bits %" PRIu32 " to %" PRIu32 " of %s are a counter.",
                counter->low_bit, counter->low_bit + counter->bits - 1, place);
     if (counter->wrap_seconds > 0)
-        APPEND(trace->explanation,
-               " It wraps in %s operations, which take about %s (extrapolated from the "
-               "simulator's speed).",
+        APPEND(trace->explanation, " It wraps in %s operations, which take %s.",
                counter->operations_per_wrap < 1e9
                    ? human_count((uint64_t)(counter->operations_per_wrap + 0.5)).text
                    : human_number(counter->operations_per_wrap).text,
-               human_seconds(counter->wrap_seconds).text);
+               describe_wrap_time(counter).text);
 }
 
 /* The counter that went all the way round, or NULL. A sequence lock moves two steps at a time. */
@@ -185,6 +196,17 @@ static bool has_lap(const struct trace_log *log)
     return false;
 }
 
+/* The verdict is the workload's own text. It is made a sentence only if it begins like one. */
+static void state_verdict(struct trace *trace)
+{
+    const char *const detail = trace->detail;
+    const char *const gap = detail + strspn(detail, "abcdefghijklmnopqrstuvwxyz:");
+    const bool is_prose = gap - detail > 2 && gap[0] == ' ' && isalnum((unsigned char)gap[1]);
+
+    APPEND(trace->cause, "%s%s%s", is_prose ? "" : "The run failed: ", detail, full_stop(detail));
+    trace->cause[0] = (char)toupper((unsigned char)trace->cause[0]);
+}
+
 static void explain_without_aba(struct trace *trace, const struct trace_log *log)
 {
     const struct trace_event *const stale = find_event(trace, TRACE_STALE, RANK_ASIDE);
@@ -200,13 +222,12 @@ static void explain_without_aba(struct trace *trace, const struct trace_log *log
         APPEND(trace->cause,
                "T%" PRId32 "'s access at %s missed a newer store, as the C11 memory model allows.",
                stale->thread, event_source(stale, NULL, source, sizeof source));
-        APPEND(trace->explanation, "No memory order makes T%" PRId32 " see that store.",
-               stale->thread);
+        APPEND(trace->explanation,
+               "The memory orders do not oblige T%" PRId32 " to see that store.", stale->thread);
         add_result(trace);
         return;
     }
-    APPEND(trace->cause, "%s: %s.",
-           trace->outcome == OUTCOME_HANG ? "The run hung" : "The run failed", trace->detail);
+    state_verdict(trace);
     if (log->unwatched)
         APPEND(trace->explanation, "No tag was seen to match falsely, but the middle of the lap "
                                    "was not watched.");

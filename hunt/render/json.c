@@ -52,6 +52,8 @@ static void counter_as_json(struct json *json, const struct found_counter *count
     json_number(json, "operations_per_wrap",
                 counter->operations_per_wrap > 0 ? counter->operations_per_wrap : NAN);
     json_number(json, "wrap_seconds", counter->wrap_seconds > 0 ? counter->wrap_seconds : NAN);
+    json_number(json, "plain_wrap_seconds",
+                counter->plain_wrap_seconds > 0 ? counter->plain_wrap_seconds : NAN);
     json_end_object(json);
 }
 

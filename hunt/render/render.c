@@ -156,7 +156,7 @@ static void explain_tags(struct page *page, const struct trace *trace)
                      owner);
         else if (trace->built)
             page_say(page, TONE_NOTE,
-                     "Brackets hold the fields of one word, from its lowest bits; #%.*s is a "
+                     "Parentheses hold the fields of one word, from its lowest bits; #%.*s is a "
                      "counter's value.",
                      digits, mark + 1);
         else

@@ -3,6 +3,7 @@
  * and what it did to the culprit's word. One that was interrupted is shown step by step, less the
  * accesses to memory that no other thread touched. The remaining operations are folded.
  */
+#include "engine/system.h"
 #include "hunt/render/select.h"
 #include "report/write/human.h"
 
@@ -14,6 +15,7 @@ enum {
     MOST_OPERATIONS = 24,
     USUAL_OPERATIONS = 14, /* those with no special claim fill the trace up to this many */
     MOST_MENTIONS = 4,
+    PRELUDE_ENTRIES = 6, /* of what a program does before a second thread runs */
     MOST_EVENTS = 44,
     LEFT_OUT = RANK_ASIDE + 1,
 };
@@ -30,6 +32,7 @@ struct selection {
     const struct aba *culprit;
     bool program;
     uint64_t word;                    /* the culprit's address */
+    uint32_t first_shown;             /* of a program's entries */
     const struct trace_entry *paused; /* where the culprit's thread was last held */
     uint32_t count;
     struct operation operations[MOST_OPERATIONS];
@@ -157,26 +160,29 @@ static bool is_shared(const struct trace_log *log, const struct trace_entry *ent
     return false;
 }
 
+/* What comes after the false match only shows the harm coming to light, and so matters less. */
 static uint32_t rank_of_step(const struct selection *selection, const struct operation *operation,
                              const struct trace_entry *entry)
 {
-    const bool reads = entry->event.kind == TRACE_READ;
-    const bool has_culprit = selection->culprit->matched.event != 0;
+    const struct aba *const culprit = selection->culprit;
+    const bool has_culprit = culprit->matched.event != 0;
+    const bool later = has_culprit && entry->number > culprit->matched.event;
+    const bool minor = entry->event.kind == TRACE_READ || (entry->address && !entry->atomic);
 
     if (entry->address && !entry->atomic && !is_shared(selection->log, entry))
         return LEFT_OUT;
     if (selection->program)
-        return RANK_ACTION;
-    if (entry->event.operation == selection->culprit->matched.operation)
-        return entry->number > selection->culprit->matched.event && (reads || !entry->atomic)
-                   ? RANK_ASIDE
-                   : RANK_ACTION;
+        return entry < selection->log->entries + selection->first_shown ? LEFT_OUT : RANK_ACTION;
+    if (entry->event.operation == culprit->matched.operation)
+        return later && minor ? RANK_ASIDE : RANK_ACTION;
     if (operation->detailed)
-        return reads || !entry->atomic ? RANK_DETAIL : RANK_ACTION;
+        return (uint32_t)RANK_ACTION + minor + later;
     if (!has_culprit || !operation->has_call)
-        return reads ? RANK_ASIDE : RANK_DETAIL;
+        return entry->event.kind == TRACE_READ ? RANK_ASIDE : RANK_DETAIL;
     if (entry->event.kind == TRACE_WRITE && entry->address == selection->word)
-        return RANK_DETAIL;
+        return later                                                   ? RANK_ASIDE
+               : entry->in_lap || entry->number < culprit->taken.event ? RANK_DETAIL
+                                                                       : RANK_ACTION;
     /* A block that is freed and allocated again is how a pointer comes back. */
     return entry->address == 0 && entry->event.kind == TRACE_LIBRARY_CALL ? RANK_DETAIL : LEFT_OUT;
 }
@@ -253,6 +259,21 @@ static bool is_empty_operation(const struct trace_log *log, const struct trace_e
     return true;
 }
 
+/* Returns how many of a program's steps the log lacks. */
+static uint64_t survey_program(struct selection *selection)
+{
+    const struct trace_log *const log = selection->log;
+    uint64_t recorded = 0;
+    uint32_t alone = 0;
+
+    for (uint32_t index = 0; index < log->entry_count; index++) {
+        recorded += log->entries[index].number != 0;
+        alone += alone == index && log->entries[index].event.thread == 0;
+    }
+    selection->first_shown = alone > PRELUDE_ENTRIES ? alone - PRELUDE_ENTRIES : 0;
+    return log->focus.last_event > recorded ? log->focus.last_event - recorded : 0;
+}
+
 void draft_from_accesses(struct draft *draft, const struct trace_log *log,
                          const struct trace *trace)
 {
@@ -262,6 +283,8 @@ void draft_from_accesses(struct draft *draft, const struct trace_log *log,
 
     choose_operations(&selection, trace->detail);
     survey(&selection);
+    if (trace->program)
+        draft->left_out = (uint32_t)lesser(survey_program(&selection), INT32_MAX);
     for (const struct trace_entry *entry = log->entries; entry < log->entries + log->entry_count;
          entry++) {
         struct operation *const operation =

@@ -30,6 +30,7 @@ const struct field counter_fields[] = {
     {"counts-down", FIELD_FLAG, MEMBER(found_counter, counts_down)},
     {"wrap-operations", FIELD_REAL, MEMBER(found_counter, operations_per_wrap)},
     {"wrap-seconds", FIELD_REAL, MEMBER(found_counter, wrap_seconds)},
+    {"plain-wrap-seconds", FIELD_REAL, MEMBER(found_counter, plain_wrap_seconds)},
     {0},
 };
 

@@ -50,7 +50,8 @@ static void note_altered(struct trace *trace, enum outcome recorded)
                                                 : " This one interleaving says nothing of others.");
 }
 
-static void refute(struct replay *replay, struct trace *trace, enum outcome extrapolated)
+static void refute(struct replay *replay, struct trace *trace, enum outcome extrapolated,
+                   bool by_callback)
 {
     char ending[2 * TEXT_SIZE] = "passed";
 
@@ -60,9 +61,12 @@ static void refute(struct replay *replay, struct trace *trace, enum outcome extr
                  outcome_name(trace->outcome), trace->detail);
     snprintf(trace->note, sizeof trace->note,
              "The full run differs from the extrapolation, so the witness's %s failure is not "
-             "confirmed. With every operation run, it %s. The code must act on a count that the "
-             "extrapolation passed over.",
-             outcome_name(extrapolated), ending);
+             "confirmed. With every operation run, it %s. %s",
+             outcome_name(extrapolated), ending,
+             by_callback
+                 ? "The operations that skip_ahead() left out change more than the counter; "
+                   "a hunt without --skip-ahead may still find a failure."
+                 : "The code must act on a count that the extrapolation passed over.");
     trace->outcome = OUTCOME_OK;
     trace->detail[0] = trace->cause[0] = trace->explanation[0] = trace->hint[0] = '\0';
     trace->blocks[0] = trace->output[0] = '\0';
@@ -105,7 +109,7 @@ bool replay_witness(struct replay *replay, struct witness *witness,
     } else if (confirming && same) {
         note_confirmed(&witness->trace);
     } else if (confirming) {
-        refute(replay, &witness->trace, witness->ending.outcome);
+        refute(replay, &witness->trace, witness->ending.outcome, lengthened);
     } else if (!same) {
         witness->trace = saved;
         return refuse_changed(info, problem);

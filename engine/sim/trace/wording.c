@@ -114,18 +114,18 @@ static enum trace_kind word_access(struct trace_entry *entry, const struct step 
     }
 }
 
-/* "1 (T0's relaxed store at ring.c:12)" */
-static void add_store(struct trace_entry *entry, const struct access *access,
+/* "T0's relaxed store at ring.c:12" */
+static void add_store(struct trace_entry *entry, const char *before,
                       const struct past_access *store)
 {
     char position[NAME_SIZE];
-    char origin[2 * NAME_SIZE] = " (the first value)";
+    char origin[2 * NAME_SIZE] = "the word's first value";
 
     if (store->thread >= 0)
-        snprintf(origin, sizeof origin, " (T%" PRId32 "'s %s store at %s)", store->thread,
+        snprintf(origin, sizeof origin, "T%" PRId32 "'s %s store at %s", store->thread,
                  memory_order_name(store->order),
                  symbols_position(store->code, position, sizeof position));
-    add_text(entry, value_at(access, store->value).text, origin);
+    add_text(entry, before, origin);
 }
 
 static void add_staleness(struct trace_entry *entry, const struct step *step)
@@ -133,13 +133,13 @@ static void add_staleness(struct trace_entry *entry, const struct step *step)
     const struct access *const access = &step->access;
 
     if (access->kind == ACCESS_STORE) {
-        add_text(entry, ": it is ordered before ", "");
+        add_text(entry, "; it is overwritten by the earlier ", "");
     } else {
-        add_text(entry, ": it reads ", "");
-        add_store(entry, access, &step->stale.read);
-        add_text(entry, " and misses ", "");
+        add_store(entry, "; it reads ", &step->stale.read);
+        add_text(entry, ", and misses the newer ", "");
     }
-    add_store(entry, access, &step->stale.missed);
+    add_text(entry, value_at(access, step->stale.missed.value).text, "");
+    add_store(entry, " from ", &step->stale.missed);
 }
 
 void word_step(struct trace_entry *entry, const struct step *step)

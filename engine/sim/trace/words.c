@@ -250,21 +250,33 @@ static struct name name_field(struct field field, uint128_t word, bool alone)
     return name;
 }
 
+static void add_text(struct name *name, const char *first, const char *second)
+{
+    const size_t length = strlen(name->text);
+
+    snprintf(name->text + length, sizeof name->text - length, "%s%s", first, second);
+}
+
 struct name name_contents(const volatile void *where, size_t bytes, uint128_t value)
 {
     const struct word *const word = find_word(where, bytes);
     const uint32_t word_bits = 8 * (uint32_t)bytes;
     struct name name = {""};
+    bool has_payload = false;
 
     for (uint32_t bit = 0; bit < word_bits;) {
         const struct field field = field_at(word ? word->counters : 0, bit, word_bits);
-        const size_t length = strlen(name.text);
+        const struct name part = name_field(field, value, field.bits >= word_bits);
+        const bool is_padding = word && word->counters && has_payload && !field.is_counter &&
+                                strcmp(part.text, "0") == 0;
 
         if (field.bits >= word_bits)
-            return name_field(field, value, true);
+            return part;
+        if (!is_padding)
+            add_text(&name, name.text[0] != '\0' ? ", " : "(", part.text);
+        has_payload |= !field.is_counter;
         bit += field.bits;
-        snprintf(name.text + length, sizeof name.text - length, "%s%s%s", length ? ", " : "(",
-                 name_field(field, value, false).text, bit >= word_bits ? ")" : "");
     }
+    add_text(&name, ")", "");
     return name;
 }

@@ -1,0 +1,3 @@
+BATS_TESTS += \
+	tests/cli/trace/replay.bats \
+	tests/cli/trace/traces.bats
