@@ -26,7 +26,7 @@ struct sighting {
 struct balance {
     int64_t count;
     uint64_t sum;
-    uint64_t hash;
+    uint64_t cubes;
 };
 
 struct account {
@@ -76,16 +76,17 @@ static inline uint32_t producer_of(uint64_t value)
     return (uint32_t)value & ((1U << container.producer_bits) - 1);
 }
 
-static inline uint64_t hash_of(uint64_t value)
+/* Two sets of values seldom agree in their count, their sum and the sum of their cubes. */
+static inline uint64_t cube(uint64_t value)
 {
-    return reusectl_random(&value);
+    return value * value * value;
 }
 
 static inline void enter_in(struct balance *balance, uint64_t value, int64_t sign)
 {
     balance->count += sign;
     balance->sum += (uint64_t)sign * value;
-    balance->hash += (uint64_t)sign * hash_of(value);
+    balance->cubes += (uint64_t)sign * cube(value);
 }
 
 /* Receipts are relaxed: a correct structure orders each put before the take of its value. */
@@ -123,7 +124,7 @@ static bool issue_receipt(uint32_t producer, uint32_t *serial)
     return false;
 }
 
-static inline bool put(struct account *own)
+REUSECTL_INLINE bool put(struct account *own)
 {
     uint32_t serial = serial_after(own->serial);
 
@@ -162,7 +163,7 @@ static void fail_order(uint32_t taker, uint32_t producer, uint32_t early, uint32
                  adapter.order == ORDER_FIFO ? "before" : "on top of");
 }
 
-static inline void check_order(struct account *own, uint32_t producer, uint32_t serial)
+REUSECTL_INLINE void check_order(struct account *own, uint32_t producer, uint32_t serial)
 {
     struct sighting *const seen = &own->sightings[producer];
 
@@ -207,7 +208,7 @@ static _Noreturn void fail_without_receipt(uint32_t taker, uint32_t value)
                  value, producer, taker);
 }
 
-static inline bool take(struct account *own)
+REUSECTL_INLINE bool take(struct account *own)
 {
     uint64_t value = 0;
 
@@ -229,7 +230,7 @@ static inline bool take(struct account *own)
     return true;
 }
 
-static inline bool make_call(void *account, enum shape_call call)
+REUSECTL_INLINE bool make_call(void *account, enum shape_call call)
 {
     struct account *const own = account;
     const bool done = call == CALL_ADD ? put(own) : take(own);
@@ -238,7 +239,7 @@ static inline bool make_call(void *account, enum shape_call call)
     return done;
 }
 
-static inline void operate(void *state, struct reusectl_worker *worker)
+REUSECTL_INLINE void operate(void *state, struct reusectl_worker *worker)
 {
     struct account *const own = &container.accounts[worker->index];
     const enum shape_call call = traffic_enter(&container.traffic, &own->lane, worker);
@@ -283,7 +284,7 @@ static struct balance total_balance(void)
 
         total.count += balance->count;
         total.sum += balance->sum;
-        total.hash += balance->hash;
+        total.cubes += balance->cubes;
     }
     return total;
 }
@@ -297,9 +298,9 @@ static _Noreturn void fail_balance(struct balance left)
         if (value != 0)
             container_fail_lost(value, producer_of(value), left.count);
     }
-    if (left.count == 1 && left.hash == hash_of(left.sum))
+    if (left.count == 1 && left.cubes == cube(left.sum))
         container_fail_lost(left.sum, producer_of(left.sum), 1);
-    if (left.count == -1 && -left.hash == hash_of(-left.sum))
+    if (left.count == -1 && -left.cubes == cube(-left.sum))
         verdict_give(OUTCOME_CHECKSUM,
                      "the value %" PRIu64 " came out more often than T%" PRIu32 " put it",
                      -left.sum, producer_of(-left.sum));
@@ -325,7 +326,7 @@ static void check(void *state)
 
     const struct balance left = total_balance();
 
-    if (left.count != 0 || left.hash != 0)
+    if (left.count != 0 || left.sum != 0 || left.cubes != 0)
         fail_balance(left);
     if (adapter.order != ORDER_ANY && atomic_load(&container.wrapped))
         shared_result->undecided = true;

@@ -5,6 +5,9 @@
 #include "engine/check/driver.h"
 #include "engine/sim/scheduler.h"
 
+/* A line for the trace. A lap is not traced, even in a run that is. */
+#define TRACE_CALL(...) (REUSECTL_UNLIKELY(scheduler.tracing) ? REUSECTL_SAY(__VA_ARGS__) : (void)0)
+
 /*
  * The mix of calls drifts. For a while it steers toward one depth, and then it draws another. Each
  * power of two gets about the same share of the calls, so a run sees a structure both empty and

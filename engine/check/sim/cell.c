@@ -48,11 +48,11 @@ static bool write_pair(struct cell *cell, uint32_t thread, uint64_t draw)
     const uint64_t pair[2] = {number, (uint64_t)number + PAIR_OFFSET};
 
     *own = (struct write){number, -1};
-    REUSECTL_SAY("write({%" PRIu64 ", %" PRIu64 "})", pair[0], pair[1]);
+    TRACE_CALL("write({%" PRIu64 ", %" PRIu64 "})", pair[0], pair[1]);
 
     const bool done = adapter.calls[CALL_ADD].by_pair(adapter.self, thread, pair);
 
-    REUSECTL_SAY("write({%" PRIu64 ", %" PRIu64 "}) returns %s", pair[0], pair[1], truth(done));
+    TRACE_CALL("write({%" PRIu64 ", %" PRIu64 "}) returns %s", pair[0], pair[1], truth(done));
     own->number = 0;
     if (!done && number < FIRST_LAP_NUMBER && !cell->wrapped) {
         if (own->reader >= 0)
@@ -78,12 +78,12 @@ static bool read_pair(struct cell *cell, uint32_t thread)
 {
     uint64_t pair[2] = {UNREAD_WORD, UNREAD_WORD};
 
-    REUSECTL_SAY("read()");
+    TRACE_CALL("read()");
     if (!adapter.calls[CALL_REMOVE].by_result(adapter.self, thread, pair)) {
-        REUSECTL_SAY("read() returns nothing");
+        TRACE_CALL("read() returns nothing");
         return false;
     }
-    REUSECTL_SAY("read() returns {%" PRIu64 ", %" PRIu64 "}", pair[0], pair[1]);
+    TRACE_CALL("read() returns {%" PRIu64 ", %" PRIu64 "}", pair[0], pair[1]);
     if (!pair_is_whole(pair))
         cell_fail_torn(thread, pair);
     check_written(cell, thread, (uint32_t)pair[0]);

@@ -43,11 +43,11 @@ static inline bool put(struct container *container, uint32_t thread)
         ledger_begin_lap_put(ledger);
     else
         value = ledger_begin_put(ledger, thread);
-    REUSECTL_SAY("put(%" PRIu32 ")", value);
+    TRACE_CALL("put(%" PRIu32 ")", value);
 
     const bool done = adapter.calls[CALL_ADD].by_value(adapter.self, thread, value);
 
-    REUSECTL_SAY("put(%" PRIu32 ") returns %s", value, truth(done));
+    TRACE_CALL("put(%" PRIu32 ") returns %s", value, truth(done));
     if (value == LAP_VALUE)
         ledger_end_lap_put(ledger, thread, done);
     else
@@ -61,14 +61,14 @@ static inline bool take(struct container *container, uint32_t thread)
     struct call_start began = ledger_begin_take(ledger, scheduler.repeating);
     uint64_t value = 0;
 
-    REUSECTL_SAY("take()");
+    TRACE_CALL("take()");
 
     const bool done = adapter.calls[CALL_REMOVE].by_result(adapter.self, thread, &value);
 
     if (done) {
-        REUSECTL_SAY("take() returns %" PRIu64, value);
+        TRACE_CALL("take() returns %" PRIu64, value);
     } else {
-        REUSECTL_SAY("take() returns nothing");
+        TRACE_CALL("take() returns nothing");
         container->take_gave_up[thread] = true;
     }
     if (!done || began.seen || !ledger_end_lap_take(ledger, value))

@@ -65,12 +65,12 @@ static bool acquire(struct pool *pool, uint32_t thread)
 {
     uint64_t id = 0;
 
-    REUSECTL_SAY("acquire()");
+    TRACE_CALL("acquire()");
     if (!adapter.calls[CALL_ADD].by_result(adapter.self, thread, &id)) {
-        REUSECTL_SAY("acquire() returns nothing");
+        TRACE_CALL("acquire() returns nothing");
         return false;
     }
-    REUSECTL_SAY("acquire() returns %" PRIu64, id);
+    TRACE_CALL("acquire() returns %" PRIu64, id);
     hold(pool, thread, id);
     for (uint32_t other = 0; other < adapter.threads && pool->releasing != 0; other++) {
         if (pool->releases[other].active && pool->releases[other].id == id)
@@ -107,11 +107,11 @@ static bool release(struct pool *pool, struct holding *holding)
     pool->releasing++;
     for (pool->count--; holding < pool->held + pool->count; holding++)
         holding[0] = holding[1];
-    REUSECTL_SAY("release(%" PRIu64 ")", own->id);
+    TRACE_CALL("release(%" PRIu64 ")", own->id);
 
     const bool done = adapter.calls[CALL_REMOVE].by_value(adapter.self, thread, own->id);
 
-    REUSECTL_SAY("release(%" PRIu64 ") returns %s", own->id, truth(done));
+    TRACE_CALL("release(%" PRIu64 ") returns %s", own->id, truth(done));
     pool->releasing--;
     own->active = false;
     if (!done && own->successor >= 0)

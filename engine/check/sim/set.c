@@ -13,11 +13,11 @@ static inline bool make_call(struct presence *presence, uint32_t thread, enum sh
                              uint32_t key)
 {
     presence_begin(presence, thread, call, key);
-    REUSECTL_SAY("%s(%" PRIu32 ")", adapter.call_names[call], key);
+    TRACE_CALL("%s(%" PRIu32 ")", adapter.call_names[call], key);
 
     const bool result = adapter.calls[call].by_value(adapter.self, thread, key);
 
-    REUSECTL_SAY("%s(%" PRIu32 ") returns %s", adapter.call_names[call], key, truth(result));
+    TRACE_CALL("%s(%" PRIu32 ") returns %s", adapter.call_names[call], key, truth(result));
     presence_end(presence, thread, result);
     return result;
 }
