@@ -24,6 +24,7 @@ static void *setup(const struct reusectl_config *config)
 
     if (reusectl_dcss_init(&self->dcss, config->threads, config->bits) != REUSECTL_OK)
         return NULL;
+    pool_move_to_engine(&self->dcss.pool);
     join_every_slot(&self->dcss.pool);
     array_init(&self->array, config->size, 0);
     self->guards = reusectl_reserve(config->threads * sizeof *self->guards);

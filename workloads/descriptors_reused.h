@@ -8,6 +8,16 @@
 
 enum { DESCRIPTOR_STEP = 2, DESCRIPTOR_TRAITS = 0 };
 
+/* The simulator's snapshots restore the engine's memory, and not the C library's. */
+static inline void pool_move_to_engine(struct reusectl_pool *pool)
+{
+    const size_t bytes = reusectl_pool_bytes(pool);
+    unsigned char *const memory = memcpy(reusectl_reserve(bytes), pool->memory, bytes);
+
+    free(pool->memory);
+    pool->memory = memory;
+}
+
 /* Joined in order and up front, so that a tag's owner is the thread of that number. */
 static inline void join_every_slot(const struct reusectl_pool *pool)
 {

@@ -247,6 +247,11 @@ REUSECTL_INLINE void reusectl_tag_replaced(const struct reusectl_pool *pool, uin
 }
 
 /* From here on, what workloads/descriptors_reused.h gives to workloads. */
+static inline void pool_move_to_engine(struct reusectl_pool *pool)
+{
+    (void)pool;
+}
+
 static inline void join_every_slot(const struct reusectl_pool *pool)
 {
     (void)pool;

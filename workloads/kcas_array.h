@@ -42,6 +42,8 @@ static inline struct kcas_array *kcas_array_new(const struct reusectl_config *co
 
     if (reusectl_kcas_init(&kcas, config->threads, config->k, config->bits) != REUSECTL_OK)
         return NULL;
+    pool_move_to_engine(&kcas.pool);
+    pool_move_to_engine(&kcas.dcss.pool);
     join_every_slot(&kcas.pool);
     self->handles = reusectl_reserve(config->threads * sizeof *self->handles);
     for (uint32_t index = 0; index < config->threads; index++) {

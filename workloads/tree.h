@@ -80,6 +80,7 @@ static inline struct tree *tree_new(uint32_t threads, uint32_t bits)
 
     if (reusectl_scx_init(&scx, threads, TREE_MAX_LINKS, bits) != REUSECTL_OK)
         return NULL;
+    pool_move_to_engine(&scx.pool);
     join_every_slot(&scx.pool);
     for (uint32_t slot = 0; slot < threads; slot++) {
         pool_use_reclaimer(&scx.pool, &reclaimers[slot]);
