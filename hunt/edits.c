@@ -206,9 +206,9 @@ static uint64_t period_hash(const struct interleaving *interleaving, uint32_t po
          index <= position + interleaving->turns[position].steps && index < interleaving->length;
          index++) {
         const struct turn *const turn = &interleaving->turns[index];
-        const uint64_t parts[] = {turn->kind, turn->call, turn->seed, turn->count, turn->steps};
 
-        hash = hash_bytes(hash, parts, sizeof parts);
+        hash = hash_number(hash, (uint64_t)turn->seed << 32 | turn->kind << 16 | turn->call);
+        hash = hash_number(hash_number(hash, turn->count), turn->steps);
     }
     return hash;
 }

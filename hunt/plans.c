@@ -107,10 +107,12 @@ uint32_t draw_plan(const struct hunt *hunt, uint64_t index, struct sim_plan *pla
 {
     const struct workload_info *const info = hunt->info;
 
-    *plan = (struct sim_plan){.counters = &hunt->survey.counters,
-                              .orders = hunt->orders,
-                              .single_ending = hunt->single_ending,
-                              .fast_forward = !hunt->real_laps_only && (info->instrumented || hunt->bits <= WIDEST_DIRECT_BITS)};
+    *plan =
+        (struct sim_plan){.counters = &hunt->survey.counters,
+                          .orders = hunt->orders,
+                          .single_ending = hunt->single_ending,
+                          .fast_forward = !hunt->real_laps_only &&
+                                          (info->instrumented || hunt->bits <= WIDEST_DIRECT_BITS)};
     if (info->is_program) {
         plan->strategy = STRATEGY_RANDOM;
         plan->rounds = (uint32_t)lesser(UINT64_C(16) << lesser(index, 16), MOST_EXECUTIONS);

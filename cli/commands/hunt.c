@@ -258,6 +258,8 @@ static const char *unchecked_part(const struct hunt *hunt)
         return info->has_no_atomics ? "no atomic access was seen" : "some atomics have no hooks";
     if (hunt->survey.cut_short)
         return "the survey of counters was cut short";
+    if (hunt->real_laps_only)
+        return "fast-forward proved wrong about this workload";
     if (hunt->undecided != 0)
         return "some histories were undecided";
     if (hunt->errors != 0)

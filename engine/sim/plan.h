@@ -73,9 +73,9 @@ struct sim_plan {
     bool single_ending;                    /* a search takes no snapshots */
     bool skip_ahead;
     bool whole_history; /* keep the calls of a long lap, as far as memory allows */
-    bool fast_forward; /* a TURN_REPEAT may be extrapolated, in place of being run in full */
-    bool real_threads; /* each simulated thread is a real one, paused where a turn ends */
-    bool trace;        /* look for false matches */
+    bool fast_forward;  /* a TURN_REPEAT may be extrapolated, in place of being run in full */
+    bool real_threads;  /* each simulated thread is a real one, paused where a turn ends */
+    bool trace;         /* look for false matches */
 };
 
 #endif

@@ -7,7 +7,7 @@ enum {
     WATCHED_WRAPS = 8,
 };
 
-#define BIT(position) ((uint128_t)1 << (position))
+#define BIT(position) ((uint128_t)1 << (position) % WORD_BITS)
 
 /* Where the field that starts at `low` ends. */
 static uint32_t field_end(const struct moving_word *word, uint32_t low)

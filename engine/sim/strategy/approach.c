@@ -12,7 +12,9 @@ enum {
     MOST_PERIODS = 10,
     /* Repeats after which a counter that has not moved is given up. A ring's slot is that slow. */
     LONGEST_STANDSTILL = 1024,
-    LEAST_SKIPPED_LAP = 1 << 13, /* operations; finding the period would take most of a shorter one */
+    SURE_PACE = 512, /* repeats */
+    /* Finding the period would take most of a lap of fewer operations. */
+    LEAST_SKIPPED_LAP = 1 << 13,
     WIDEST_VARIED_BITS = 16,
     ROUNDS_FOR_VARIED_LAPS = 32,
     USUAL_LEARNING = 1 << 16,
@@ -114,9 +116,14 @@ struct leg {
 
 enum leg_end { LEG_NEAR, LEG_STANDSTILL, LEG_STOPPED, LEG_OUT_OF_REACH, LEG_INVALID };
 
-static enum fast_forward_result run_fast(uint64_t repeats, struct leg *leg)
+static enum fast_forward_result run_piece(struct leg *leg, uint64_t repeats)
 {
     const uint64_t stride = repeat_stride();
+
+    if (leg->learning == 0 ||
+        (stride == 0 && repeats * leg->approach->period.length < LEAST_SKIPPED_LAP))
+        return repeat_run(repeats) ? FAST_FORWARD_DONE : FAST_FORWARD_STOPPED;
+
     const enum fast_forward_result result = repeat_fast(
         stride != 0 && repeats > stride ? repeats / stride * stride : repeats, leg->learning);
 
@@ -127,47 +134,49 @@ static enum fast_forward_result run_fast(uint64_t repeats, struct leg *leg)
     return result;
 }
 
+/* The repeats that would take the counter to the margin, at its pace so far. */
+static double repeats_needed(const struct leg *leg, uint64_t left)
+{
+    const double done = (double)repeat_count();
+
+    if (left <= leg->margin)
+        return 0;
+    if (left == leg->start)
+        return 2 * done;
+    return (double)(left - leg->margin) * done / (double)(leg->start - left);
+}
+
 /*
- * The counter's pace is known only from the repeats so far. So each piece is at most a few times as
- * long as those, and covers only most of what is left.
+ * The counter's pace is known only from the repeats so far. So each piece covers only most of what
+ * is left, and until the pace is sure it is at most a few times as long as those repeats.
  */
 static enum leg_end run_leg(struct leg *leg)
 {
-    const uint64_t length = leg->approach->period.length;
     uint64_t left = leg->start;
 
     for (uint64_t piece = 1, still = 0;;) {
         const uint64_t before = left;
-        enum fast_forward_result result = FAST_FORWARD_DONE;
+        const enum fast_forward_result result = run_piece(leg, piece);
 
-        if (leg->learning != 0 && (repeat_stride() != 0 || piece * length >= LEAST_SKIPPED_LAP))
-            result = run_fast(piece, leg);
-        else if (!repeat_run(piece))
-            result = FAST_FORWARD_STOPPED;
-        if (result == FAST_FORWARD_INVALID || result == FAST_FORWARD_STOPPED)
-            return result == FAST_FORWARD_INVALID ? LEG_INVALID : LEG_STOPPED;
+        if (result == FAST_FORWARD_INVALID)
+            return LEG_INVALID;
+        if (result == FAST_FORWARD_STOPPED)
+            return LEG_STOPPED;
         left = way_to_go(leg->approach);
         still = left == before ? still + piece : 0;
         if (left > before || still >= LONGEST_STANDSTILL)
             return LEG_STANDSTILL;
-        if (left <= leg->margin)
-            return LEG_NEAR;
 
-        const double done = (double)repeat_count();
-        const double needed =
-            left == leg->start ? 2 * done
-                               : (double)(left - leg->margin) * done / (double)(leg->start - left);
-        const bool is_long = needed * (double)length >= 2 * LEAST_SKIPPED_LAP;
+        const double needed = repeats_needed(leg, left);
+        const bool is_pace_sure = repeat_count() >= SURE_PACE;
 
         if (needed < 1)
             return LEG_NEAR;
-        if (leg->learning == 0 && done >= LONGEST_STANDSTILL && needed > (double)leg->limit)
+        if (is_pace_sure && leg->learning == 0 && needed > (double)leg->limit)
             return LEG_OUT_OF_REACH;
-        piece = (uint64_t)ceil(fmin(
-            needed * 7 / 8,
-            leg->learning != 0 && is_long && done >= LONGEST_STANDSTILL ? HUGE_VAL : 8 * done));
-        if (!is_long && repeat_stride() == 0)
-            leg->learning = 0;
+        piece = (uint64_t)ceil(needed * 7 / 8);
+        if (!is_pace_sure || leg->learning == 0)
+            piece = lesser(piece, 8 * repeat_count());
     }
 }
 
@@ -176,7 +185,8 @@ static enum leg_end try_period(struct approach *approach, uint64_t margin,
 {
     const bool is_short = approach->bits <= WIDEST_VARIED_BITS;
     /* A lap with fresh values shows more, but it cannot be skipped, so the first runs have none. */
-    const bool varies = is_short && plan->rounds >= ROUNDS_FOR_VARIED_LAPS && reusectl_below(random, 16) == 0;
+    const bool varies =
+        is_short && plan->rounds >= ROUNDS_FOR_VARIED_LAPS && reusectl_below(random, 16) == 0;
     /* A model can judge only the calls that were really made. */
     const bool is_real = varies || (is_short && scheduler.run->workload->model);
     struct leg leg = {approach, margin, way_to_go(approach),

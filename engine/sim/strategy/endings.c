@@ -27,7 +27,7 @@ enum {
     FRUITLESS_TURNS = 12, /* in which the counter stands still, before the mix is changed */
     FRUITLESS_MIXES = 3,
     QUICKLY_WRAPPED_BITS = 4, /* a counter that has passed its goal may go round once more */
-    WRAP_ODDS = 8, /* of aiming at the counter's own wrap, and not at the held value */
+    WRAP_ODDS = 8,            /* of aiming at the counter's own wrap, and not at the held value */
 };
 
 /* One attempt: the thread that is held, and the lap that the others run meanwhile. */

@@ -46,12 +46,16 @@ static bool try_calls(struct period *period, uint32_t thread, uint32_t held, uin
     const bool adds_first = reusectl_below(random, 3) != 0;
     const uint32_t seed = draw_seed(random);
 
-    for (uint32_t index = 0; index < 2 * pairs; index++) {
-        const struct turn turn = {TURN_RUN, thread, .seed = seed + index % pairs, .count = 1,
-                                  .call = (index < pairs) == adds_first ? CALL_ADD : CALL_REMOVE};
+    for (uint32_t half = 0; half < 2; half++) {
+        const enum shape_call call = (half == 0) == adds_first ? CALL_ADD : CALL_REMOVE;
 
-        if (!add_call(period, turn, held))
-            return false;
+        for (uint32_t index = 0; index < pairs; index++) {
+            if (!add_call(
+                    period,
+                    (struct turn){TURN_RUN, thread, .seed = seed + index, .count = 1, .call = call},
+                    held))
+                return false;
+        }
     }
     return period->length != 0;
 }

@@ -1,12 +1,15 @@
 #include "engine/sim/strategy/turns.h"
 
 #include "engine/child/verdict.h"
+#include "engine/system.h"
 
 enum {
     /* Seeds are short, so that a witness is easy to read. Stale loads take more variety. */
     SEEDS = 1000,
     SEEDS_UNDER_C11 = 1000000,
     LEAST_OPERATION_LIMIT = 256,
+    LONGEST_TYPICAL_OPERATION = 4096, /* a mean above this comes from waiting, not from work */
+    MOST_SPINS = 32,
 };
 
 bool has_room_for(uint32_t turns)
@@ -38,6 +41,11 @@ enum stop play_logged(struct turn turn, struct triggers triggers)
     const struct sim_thread *const thread = &scheduler.threads[turn.thread];
     const uint64_t operations = scheduler.operations;
     const uint64_t steps = thread->busy ? thread->steps : 0;
+
+    /* A thread that spins is waiting for another, and further steps of it would show nothing. */
+    if (triggers.spins == 0)
+        triggers.spins = MOST_SPINS;
+
     const enum stop stop = play_turn(logged, triggers);
     const uint64_t finished = scheduler.operations - operations;
 
@@ -68,7 +76,8 @@ enum stop play_operation(struct turn turn, struct triggers triggers)
 
 uint64_t operation_steps(void)
 {
-    return (scheduler.steps + TYPICAL_STEPS) / (scheduler.operations + 1) + 1;
+    return lesser((scheduler.steps + TYPICAL_STEPS) / (scheduler.operations + 1) + 1,
+                  LONGEST_TYPICAL_OPERATION);
 }
 
 uint64_t draw_partway(uint64_t *random)
