@@ -193,7 +193,7 @@ static uint32_t lines_from_dwarf(struct file_index *index, uint64_t address,
 
     for (enum origin origin = FROM_USER; origin < FROM_NOWHERE && count == 0; origin++) {
         for (const struct frame *frame = frames; frame < frames + frame_count; frame++) {
-            if (origin_of(frame) != origin || count == most)
+            if (!frame->path || origin_of(frame) != origin || count == most)
                 continue;
 
             struct source_line *const line = &lines[count++];

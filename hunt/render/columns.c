@@ -168,6 +168,15 @@ static size_t line_length(const char *text, size_t width)
     return length;
 }
 
+/* `used` is the width of what stands before it on the line. */
+static void put_source(const struct layout *layout, size_t used, const char *source, bool marked)
+{
+    const size_t gap = used < layout->width ? layout->width - used : 0;
+
+    fprintf(layout->page->out, "%*s", (int)gap + INDENT, "");
+    put_tinted(layout->page, marked ? NULL : "\033[2m", source);
+}
+
 static void put_event(const struct layout *layout, uint32_t number, const struct trace_event *event)
 {
     const struct page *const page = layout->page;
@@ -196,11 +205,8 @@ static void put_event(const struct layout *layout, uint32_t number, const struct
         line[length] = '\0';
         fprintf(page->out, "%*s", (int)indent, "");
         put_tinted(page, look->ansi, line);
-        if (line == text && sited && layout->has_sources) {
-            fprintf(page->out, "%*s",
-                    (int)(used < layout->width ? layout->width - used : 0) + INDENT, "");
-            put_tinted(page, look->marked ? NULL : "\033[2m", source);
-        }
+        if (line == text && sited && layout->has_sources)
+            put_source(layout, used, source, look->marked);
         fputc('\n', page->out);
         line = rest;
     }

@@ -160,6 +160,14 @@ static bool is_shared(const struct trace_log *log, const struct trace_entry *ent
     return false;
 }
 
+/* Of the changes to the culprit's word, those that bring its value back matter most. */
+static uint32_t rank_of_change(const struct aba *culprit, const struct trace_entry *entry)
+{
+    if (entry->number > culprit->matched.event)
+        return RANK_ASIDE;
+    return entry->in_lap || entry->number < culprit->taken.event ? RANK_DETAIL : RANK_ACTION;
+}
+
 /* What comes after the false match only shows the harm coming to light, and so matters less. */
 static uint32_t rank_of_step(const struct selection *selection, const struct operation *operation,
                              const struct trace_entry *entry)
@@ -180,9 +188,7 @@ static uint32_t rank_of_step(const struct selection *selection, const struct ope
     if (!has_culprit || !operation->has_call)
         return entry->event.kind == TRACE_READ ? RANK_ASIDE : RANK_DETAIL;
     if (entry->event.kind == TRACE_WRITE && entry->address == selection->word)
-        return later                                                   ? RANK_ASIDE
-               : entry->in_lap || entry->number < culprit->taken.event ? RANK_DETAIL
-                                                                       : RANK_ACTION;
+        return rank_of_change(culprit, entry);
     /* A block that is freed and allocated again is how a pointer comes back. */
     return entry->address == 0 && entry->event.kind == TRACE_LIBRARY_CALL ? RANK_DETAIL : LEFT_OUT;
 }

@@ -301,7 +301,8 @@ static void read_trace(struct parser *parser, struct trace *trace)
 
 struct parse_result parse_words(struct witness *witness, char *words)
 {
-    struct parser parser = {.next = words + strlen(WITNESS_MAGIC " ")};
+    char *const start = words + strlen(WITNESS_MAGIC " ");
+    struct parser parser = {.next = start};
 
     memset(witness, 0, offsetof(struct witness, interleaving.turns));
     memset(&witness->trace, 0, sizeof witness->trace);

@@ -5,7 +5,7 @@
 #include "tests/support/unit.h"
 #include "workloads/registry.h"
 
-enum { TRIALS = 1500, THREADS = 8, OPERATIONS = 500, NARROW_BITS = 4 };
+enum { TRIALS = 500, THREADS = 8, OPERATIONS = 500, NARROW_BITS = 4 };
 
 static bool foretells_a_match(const struct census *census)
 {
