@@ -6,6 +6,7 @@ EXTRA_DIST += \
 	bench/false-alarms \
 	bench/hunt-times \
 	bench/kcas-speed \
+	bench/lap-speed \
 	bench/large-report \
 	bench/library-orders \
 	bench/litmus-speed \

@@ -35,11 +35,15 @@ bool arena_offset(const volatile void *where, size_t *offset);
 /* Records whether a block, which is of whole granules, is freed. */
 void arena_mark(const void *block, size_t size, bool freed);
 
+static inline bool arena_holds(const volatile void *where)
+{
+    return (uintptr_t)where - (uintptr_t)arena.base < arena.used;
+}
+
 static inline bool arena_is_freed(const volatile void *where)
 {
-    const size_t offset = (uintptr_t)where - (uintptr_t)arena.base;
-
-    return offset < arena.used && arena.freed[offset / ARENA_GRANULE];
+    return arena_holds(where) &&
+           arena.freed[((uintptr_t)where - (uintptr_t)arena.base) / ARENA_GRANULE];
 }
 
 #endif

@@ -137,7 +137,7 @@ HOOK(void, atomic_thread_fence, int order)
 {
     if (!step_is_quiet(NULL))
         report(&(struct access){ACCESS_FENCE, .code = CALLER, .order = order_of(order)});
-    else if (order_of(order) == memory_order_seq_cst)
+    else if (order_of(order) == memory_order_seq_cst && !instrument_is_single_threaded)
         FENCE(__ATOMIC_SEQ_CST);
     else
         FENCE(__ATOMIC_ACQ_REL);

@@ -1,6 +1,6 @@
 #include "engine/instrument/hardware.h"
 
-#include "engine/child/arena.h"
+bool instrument_is_single_threaded;
 
 #ifdef __x86_64__
 __attribute__((target("cx16")))
@@ -14,7 +14,7 @@ wide_cas(volatile void *address, uint128_t expected, uint128_t desired)
 /* A CAS is the only load of 16 bytes that is atomic on every processor. One thread needs none. */
 uint128_t wide_load(const volatile void *address)
 {
-    if (arena_is_open)
+    if (instrument_is_single_threaded)
         return *(const volatile uint128_t *)address;
     return wide_cas((volatile void *)address, 0, 0);
 }
@@ -29,16 +29,4 @@ uint128_t wide_update(volatile void *address, enum update_kind kind, uint128_t o
             return found;
         expected = found;
     }
-}
-
-uint128_t updated_value(enum update_kind kind, uint128_t found, uint128_t operand, size_t size)
-{
-    const uint128_t results[] = {
-        [UPDATE_EXCHANGE] = operand,         [UPDATE_ADD] = found + operand,
-        [UPDATE_SUBTRACT] = found - operand, [UPDATE_AND] = found & operand,
-        [UPDATE_OR] = found | operand,       [UPDATE_XOR] = found ^ operand,
-        [UPDATE_NAND] = ~(found & operand),
-    };
-
-    return results[kind] & ~(uint128_t)0 >> 8 * (sizeof found - size);
 }

@@ -23,16 +23,23 @@
 
 #define CALLER __builtin_return_address(0)
 
+/* reusectl_probes, in the cheaper way that only the executable may address it. */
+extern _Thread_local struct reusectl_probes own_probes __asm__("reusectl_probes")
+    __attribute__((tls_model("local-exec")));
+
+REUSECTL_INLINE bool countdown_is_quiet(void)
+{
+    return REUSECTL_LIKELY(--own_probes.countdown >= 0) &&
+           REUSECTL_LIKELY(!(own_probes.wanted & WANT_ACCESSES));
+}
+
 /* Takes a step. True if the access need only be carried out. */
 REUSECTL_INLINE bool step_is_quiet(const volatile void *address)
 {
+    if (REUSECTL_LIKELY(arena_holds(address)))
+        return countdown_is_quiet() && REUSECTL_LIKELY(!arena_is_freed(address));
     /* Annotated code may be instrumented too. Its probe points' state is not the algorithm's. */
-    if (REUSECTL_UNLIKELY((uintptr_t)address - (uintptr_t)&reusectl_probes <
-                          sizeof reusectl_probes))
-        return true;
-    return REUSECTL_LIKELY(--reusectl_probes.countdown >= 0) &&
-           REUSECTL_LIKELY(!(reusectl_probes.wanted & WANT_ACCESSES)) &&
-           REUSECTL_LIKELY(!arena_is_freed(address));
+    return (uintptr_t)address - (uintptr_t)&own_probes < sizeof own_probes || countdown_is_quiet();
 }
 
 /* The two ends of a step that was not quiet. Other threads may run within the first. */

@@ -18,6 +18,7 @@
 #ifndef ENGINE_INSTRUMENT_INSTRUMENT_H
 #define ENGINE_INSTRUMENT_INSTRUMENT_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 /* A function or variable that takes the place of a library's. A table ends with a null name. */
@@ -34,6 +35,9 @@ struct stand_in {
 /* The library calls that a compiler emits in place of an access, and so must be hooks too. */
 extern const struct stand_in atomic_libcalls[];
 extern const struct stand_in memory_libcalls[];
+
+/* Set when one real thread runs all the workload's, so that no operation needs a bus lock. */
+extern bool instrument_is_single_threaded;
 
 /* Plain accesses to the running thread's own stack are no steps. */
 void instrument_set_stack(const void *lowest, size_t size);

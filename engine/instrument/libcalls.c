@@ -86,18 +86,19 @@ static bool generic_cas(size_t size, void *address, void *expected, const void *
 }
 
 /* Those for one size take the same arguments as the hooks. */
-#define SIZED_LIBCALLS(each, bytes, bits)                                                          \
-    each("__atomic_load_" #bytes, atomic##bits##_load)                                             \
-        each("__atomic_store_" #bytes, atomic##bits##_store)                                       \
-            each("__atomic_exchange_" #bytes, atomic##bits##_exchange)                             \
-                each("__atomic_fetch_add_" #bytes, atomic##bits##_fetch_add)                       \
-                    each("__atomic_fetch_sub_" #bytes, atomic##bits##_fetch_sub)                   \
-                        each("__atomic_fetch_and_" #bytes, atomic##bits##_fetch_and)               \
-                            each("__atomic_fetch_or_" #bytes, atomic##bits##_fetch_or)             \
-                                each("__atomic_fetch_xor_" #bytes, atomic##bits##_fetch_xor)       \
-                                    each("__atomic_fetch_nand_" #bytes, atomic##bits##_fetch_nand) \
-                                        each("__atomic_compare_exchange_" #bytes,                  \
-                                             atomic##bits##_compare_exchange_strong)
+/* clang-format off */
+#define SIZED_LIBCALLS(EACH, bytes, bits) \
+    EACH("__atomic_load_" #bytes, atomic##bits##_load) \
+    EACH("__atomic_store_" #bytes, atomic##bits##_store) \
+    EACH("__atomic_exchange_" #bytes, atomic##bits##_exchange) \
+    EACH("__atomic_fetch_add_" #bytes, atomic##bits##_fetch_add) \
+    EACH("__atomic_fetch_sub_" #bytes, atomic##bits##_fetch_sub) \
+    EACH("__atomic_fetch_and_" #bytes, atomic##bits##_fetch_and) \
+    EACH("__atomic_fetch_or_" #bytes, atomic##bits##_fetch_or) \
+    EACH("__atomic_fetch_xor_" #bytes, atomic##bits##_fetch_xor) \
+    EACH("__atomic_fetch_nand_" #bytes, atomic##bits##_fetch_nand) \
+    EACH("__atomic_compare_exchange_" #bytes, atomic##bits##_compare_exchange_strong)
+/* clang-format on */
 #define ALL_SIZED_LIBCALLS(each) \
     SIZED_LIBCALLS(each, 1, 8)   \
     SIZED_LIBCALLS(each, 2, 16)  \

@@ -66,8 +66,8 @@ report_on_stack(enum access_kind kind, const volatile void *address, size_t size
  */
 REUSECTL_INLINE bool is_spinning_on_stack(void)
 {
-    if (own_stack.streak_countdown != reusectl_probes.countdown) {
-        own_stack.streak_countdown = reusectl_probes.countdown;
+    if (own_stack.streak_countdown != own_probes.countdown) {
+        own_stack.streak_countdown = own_probes.countdown;
         own_stack.streak = 0;
     }
     return ++own_stack.streak % LONGEST_STREAK == 0;
@@ -78,7 +78,8 @@ REUSECTL_INLINE void report(enum access_kind kind, const volatile void *address,
 {
     const bool is_plain = kind == ACCESS_READ || kind == ACCESS_WRITE;
 
-    if ((uintptr_t)address - own_stack.lowest < own_stack.size &&
+    if (REUSECTL_UNLIKELY(!arena_holds(address)) &&
+        (uintptr_t)address - own_stack.lowest < own_stack.size &&
         (is_plain || !is_spinning_on_stack())) {
         if (REUSECTL_UNLIKELY(weak_memory))
             report_on_stack(kind, address, size, code);

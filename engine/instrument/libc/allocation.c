@@ -9,13 +9,6 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-static bool is_simulated(const void *pointer)
-{
-    size_t offset;
-
-    return arena_offset(pointer, &offset);
-}
-
 static size_t page_size(void)
 {
     return (size_t)sysconf(_SC_PAGESIZE);
@@ -82,13 +75,13 @@ static void *new_aligned(size_t size, size_t alignment)
  */
 static void release(void *block)
 {
-    if (is_simulated(block))
+    if (arena_holds(block))
         heap_free(block, CALLER);
 }
 
 static size_t usable_size(void *block)
 {
-    if (!is_simulated(block))
+    if (!arena_holds(block))
         return malloc_usable_size(block);
 
     const struct heap_block *const found = heap_block_at(block);
@@ -103,7 +96,7 @@ static void *move(void *old, size_t size, const void *code)
 
     if (old && block)
         memmove(block, old, lesser(size, usable_size(old)));
-    if (is_simulated(old))
+    if (arena_holds(old))
         heap_free(old, code);
     return block;
 }
@@ -149,7 +142,7 @@ static void *map(void *address, size_t size, int protection, int flags, int file
 {
     if (!(flags & MAP_ANONYMOUS) && !(protection & PROT_WRITE) && !(flags & MAP_FIXED))
         return mmap(address, size, protection, flags, file, offset);
-    if (!(flags & MAP_ANONYMOUS) || ((flags & MAP_FIXED) && !is_simulated(address)))
+    if (!(flags & MAP_ANONYMOUS) || ((flags & MAP_FIXED) && !arena_holds(address)))
         libc_refuse(CALL("mmap"), "a snapshot can hold only anonymous memory, at no fixed address");
     if (flags & MAP_FIXED)
         return memset(address, 0, size);
@@ -169,15 +162,21 @@ static int unmap(void *address, size_t size)
 /* A snapshot must be able to read and write all of the arena. */
 static int protect(void *address, size_t size, int protection)
 {
-    return is_simulated(address) ? 0 : mprotect(address, size, protection);
+    return arena_holds(address) ? 0 : mprotect(address, size, protection);
 }
 
 static int advise(void *address, size_t size, int advice)
 {
-    if (is_simulated(address) && advice == MADV_DONTNEED)
+    if (arena_holds(address) && advice == MADV_DONTNEED)
         memset(address, 0, size);
     return 0;
 }
+
+/* Each operator has a form for arrays. A size or a nothrow_t that comes last is not needed. */
+#define NEW(arguments, function) \
+    STAND_IN("_Znwm" arguments, function), STAND_IN("_Znam" arguments, function)
+#define DELETE(arguments) \
+    STAND_IN("_ZdlPv" arguments, release), STAND_IN("_ZdaPv" arguments, release)
 
 const struct stand_in allocation_stand_ins[] = {
     STAND_IN("malloc", allocate),
@@ -197,12 +196,6 @@ const struct stand_in allocation_stand_ins[] = {
     STAND_IN("munmap", unmap),
     STAND_IN("mprotect", protect),
     STAND_IN("madvise", advise),
-
-/* Each operator has a form for arrays. A size or a nothrow_t that comes last is not needed. */
-#define NEW(arguments, function) \
-    STAND_IN("_Znwm" arguments, function), STAND_IN("_Znam" arguments, function)
-#define DELETE(arguments) \
-    STAND_IN("_ZdlPv" arguments, release), STAND_IN("_ZdaPv" arguments, release)
     NEW("", allocate),
     NEW("RKSt9nothrow_t", allocate),
     NEW("St11align_val_t", new_aligned),

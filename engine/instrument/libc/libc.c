@@ -66,6 +66,7 @@ void libc_open(const struct module_list *list, const struct libc_options *option
         refused_stand_ins,    system_stand_ins, thread_stand_ins, NULL};
 
     libc_options = *options;
+    instrument_is_single_threaded = !options->real_threads;
     heap_open();
     for (const struct module *module = list->modules; module < list->modules + list->count;
          module++) {
