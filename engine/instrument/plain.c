@@ -161,5 +161,9 @@ const struct stand_in memory_libcalls[] = {
     STAND_IN("memcpy", hook___tsan_memcpy),
     STAND_IN("memmove", hook___tsan_memmove),
     STAND_IN("memset", hook___tsan_memset),
+    /* _FORTIFY_SOURCE adds a fourth argument. */
+    STAND_IN("__memcpy_chk", hook___tsan_memcpy),
+    STAND_IN("__memmove_chk", hook___tsan_memmove),
+    STAND_IN("__memset_chk", hook___tsan_memset),
     {0},
 };

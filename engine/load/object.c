@@ -119,6 +119,8 @@ static void *open_object(const struct workload_info *info, enum object_use use)
 {
     const bool plain = use == OBJECT_PLAIN && object.file.plain_form.bytes;
 
+    if (object.file.is_truncated)
+        verdict_give(OUTCOME_ERROR, "the file is truncated");
     if (object.file.links_sanitizer)
         verdict_give(OUTCOME_ERROR, "it is linked with the thread sanitizer's runtime; compile "
                                     "with -fsanitize=thread, but link without that flag");

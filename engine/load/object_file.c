@@ -15,6 +15,15 @@ static bool defines_workload(const struct elf_file *elf)
     return false;
 }
 
+/* The section headers come last, and without them the object would pass for an annotated one. */
+static bool is_truncated(const struct elf_file *elf)
+{
+    size_t size = 0;
+
+    elf_rawfile(elf->elf, &size);
+    return elf->header.e_shoff + (uint64_t)elf->header.e_shnum * elf->header.e_shentsize > size;
+}
+
 void object_file_read(struct object_file *file, const char *path)
 {
     *file = (struct object_file){0};
@@ -27,6 +36,7 @@ void object_file_read(struct object_file *file, const char *path)
     file->calls_libatomic = elf_file_imports(elf, "__atomic_");
     file->imports_atomics = file->calls_libatomic || elf_file_imports(elf, "__tsan_atomic") ||
                             elf_file_imports(elf, "__tsan_volatile");
+    file->is_truncated = is_truncated(elf);
     file->links_sanitizer =
         elf_file_needs(elf, "libtsan.") || elf_file_needs(elf, "libclang_rt.tsan");
     file->is_rust = elf_file_is_from(elf, "rustc");

@@ -19,6 +19,7 @@ struct object_file {
     bool imports_atomics; /* some of them are for atomic or volatile accesses */
     bool calls_libatomic;
     bool links_sanitizer; /* it needs the thread sanitizer's own runtime */
+    bool is_truncated;
     bool is_rust;
     bool defines_main;
     bool defines_workload; /* a reusectl_workload, or some function of an adapter */

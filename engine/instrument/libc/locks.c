@@ -75,23 +75,24 @@ static int unlock_mutex(struct libc_call call, pthread_mutex_t *mutex)
 }
 
 /* Defines a lock's four functions: to wait for good, to try, and to wait until a time. */
-#define LOCK_FUNCTIONS(prefix, verb, type, lock)                                             \
-    static int prefix##_##verb(type *object)                                                 \
-    {                                                                                        \
-        return lock(CALL("pthread_" #prefix "_" #verb), object, NO_DEADLINE);                \
-    }                                                                                        \
-    static int prefix##_try##verb(type *object)                                              \
-    {                                                                                        \
-        return as_try(lock(CALL("pthread_" #prefix "_try" #verb), object, AT_ONCE));         \
-    }                                                                                        \
-    static int prefix##_timed##verb(type *object, const struct timespec *time)               \
-    {                                                                                        \
-        return lock(CALL("pthread_" #prefix "_timed" #verb), object, deadline_at(time));     \
-    }                                                                                        \
-    static int prefix##_clock##verb(type *object, clockid_t id, const struct timespec *time) \
-    {                                                                                        \
-        (void)id;                                                                            \
-        return lock(CALL("pthread_" #prefix "_clock" #verb), object, deadline_at(time));     \
+#define LOCK_FUNCTIONS(prefix, verb, type, lock)                                           \
+    static int prefix##_##verb(__typeof__(type) *object)                                   \
+    {                                                                                      \
+        return lock(CALL("pthread_" #prefix "_" #verb), object, NO_DEADLINE);              \
+    }                                                                                      \
+    static int prefix##_try##verb(__typeof__(type) *object)                                \
+    {                                                                                      \
+        return as_try(lock(CALL("pthread_" #prefix "_try" #verb), object, AT_ONCE));       \
+    }                                                                                      \
+    static int prefix##_timed##verb(__typeof__(type) *object, const struct timespec *time) \
+    {                                                                                      \
+        return lock(CALL("pthread_" #prefix "_timed" #verb), object, deadline_at(time));   \
+    }                                                                                      \
+    static int prefix##_clock##verb(__typeof__(type) *object, clockid_t id,                \
+                                    const struct timespec *time)                           \
+    {                                                                                      \
+        (void)id;                                                                          \
+        return lock(CALL("pthread_" #prefix "_clock" #verb), object, deadline_at(time));   \
     }
 #define LOCK_STAND_INS(prefix, verb)                                       \
     STAND_IN("pthread_" #prefix "_" #verb, prefix##_##verb),               \
@@ -99,7 +100,7 @@ static int unlock_mutex(struct libc_call call, pthread_mutex_t *mutex)
         STAND_IN("pthread_" #prefix "_timed" #verb, prefix##_timed##verb), \
         STAND_IN("pthread_" #prefix "_clock" #verb, prefix##_clock##verb)
 
-LOCK_FUNCTIONS(mutex, lock, pthread_mutex_t, lock_mutex) /* NOLINT(bugprone-macro-parentheses) */
+LOCK_FUNCTIONS(mutex, lock, pthread_mutex_t, lock_mutex)
 
 static int mutex_unlock(pthread_mutex_t *mutex)
 {

@@ -47,6 +47,8 @@ outcomes() {
     with_flaw NONE
     head -c 2000 counter.so >cut.so
     unusable 65 "cannot use the workload" ./cut.so
+    head -c -100 counter.so >cut.so
+    unusable 65 "the file is truncated" ./cut.so
     chmod 0 counter.so
     run -66 unprivileged list --workload ./counter.so
     contains "$output" "Permission denied"

@@ -5,10 +5,16 @@ load ../../support/common
 
 FIXTURES=$SOURCE_DIR/tests/fixtures/simulator
 
-# passes WORKLOAD ARGUMENT...: in a short hunt, which restores one snapshot again and again.
+# passes WORKLOAD ARGUMENT...: in at least 200 executions, each from the same snapshot. A busy
+# machine gets more time for them, and status 75 says that it finished none.
 passes() {
-    reusectl hunt --workload "$@" --for 300ms --seed 1 --format json >result 2>errors
-    jq -e '.outcome == "ok"' result
+    local budget
+    for budget in 200ms 1s 5s 25s; do
+        reusectl hunt --workload "$@" --for $budget --seed 1 --format json >result 2>errors ||
+            (($? == 75))
+        jq -es '.[0].coverage.executions >= 200' result && break
+    done
+    jq -es '.[0] | .outcome == "ok" and .coverage.executions >= 200' result
     lacks "$(cat result errors)" "a passing run's output"
 }
 
@@ -54,9 +60,10 @@ place() {
 }
 
 @test "thread-local variables that are found by descriptors are each thread's own" {
-    [[ $(uname -m) != x86_64 ]] || export CFLAGS=-mtls-dialect=gnu2
+    local dialect=gnu2
+    [[ $(uname -m) == x86_64 ]] || dialect=desc
     needs gcc
-    CC=gcc LDLIBS=-lm passes "$FIXTURES/library.c"
+    CC=gcc CFLAGS=-mtls-dialect=$dialect LDLIBS=-lm passes "$FIXTURES/library.c"
 }
 
 @test "C++ threads have their own exceptions and destructors, and can wait in every way" {
@@ -77,7 +84,7 @@ place() {
 @test "a program with no flaw passes, although it spins on its own stack" {
     passes "$FIXTURES/flaws.c"
     # The lost update shows in its output.
-    contains "$(prose hunt --workload "$FIXTURES/flaws.c" --for 500ms --seed 1)" "2 distinct outcomes"
+    jq -e '.coverage.distinct_outcomes == 2' result
 }
 
 @test "a failed assertion is quoted, with the output of that run alone" {
