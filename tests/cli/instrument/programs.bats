@@ -12,9 +12,9 @@ passes() {
     for budget in 200ms 1s 5s 25s; do
         reusectl hunt --workload "$@" --for $budget --seed 1 --format json >result 2>errors ||
             (($? == 75))
-        jq -es '.[0].coverage.executions >= 200' result && break
+        jq -es '.[0].search.executions >= 200' result && break
     done
-    jq -es '.[0] | .outcome == "ok" and .coverage.executions >= 200' result
+    jq -es '.[0] | .outcome == "ok" and .search.executions >= 200' result
     lacks "$(cat result errors)" "a passing run's output"
 }
 
@@ -84,7 +84,7 @@ place() {
 @test "a program with no flaw passes, although it spins on its own stack" {
     passes "$FIXTURES/flaws.c"
     # The lost update shows in its output.
-    jq -e '.coverage.distinct_outcomes == 2' result
+    jq -e '.search.distinct_outcomes == 2' result
 }
 
 @test "a failed assertion is quoted, with the output of that run alone" {
