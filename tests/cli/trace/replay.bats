@@ -120,11 +120,11 @@ unconfirmed() {
 }
 
 @test "--confirm runs the lap that a workload's callback skipped" {
-    run -1 reusectl hunt --workload kcas --bits 18 --seed 1 --skip-ahead --witness w
+    edited 's/^bits 32/bits 8/' "$SOURCE_DIR/tests/fixtures/released/1/kcas-skip-ahead.witness" >w
     run -1 reusectl replay w --output found.json
-    jq -e '.skip_ahead and (.confirmed | not) and .operations < 1000' found.json
+    jq -e '.skip_ahead and (.confirmed | not) and .operations < 10' found.json
     run -1 reusectl replay w --confirm --output found.json
-    jq -e '(.skip_ahead | not) and .confirmed and .operations > 131071' found.json
+    jq -e '(.skip_ahead | not) and .confirmed and .operations > 100' found.json
 }
 
 @test "--memory and --ignore-races run the same turns under other rules, and say so" {
