@@ -2,14 +2,14 @@
 #include <assert.h>
 #include <pthread.h>
 #include <stdatomic.h>
-#include <stdint.h>
+#include <stddef.h>
 
 static atomic_int words[2];
 static int found[2];
 
 static void *run(void *argument)
 {
-    const uintptr_t index = (uintptr_t)argument;
+    const ptrdiff_t index = (int *)argument - found;
 
     atomic_store_explicit(&words[index], 1, memory_order_relaxed);
     atomic_thread_fence(memory_order_seq_cst);
@@ -21,9 +21,9 @@ int main(void)
 {
     pthread_t threads[2];
 
-    for (uintptr_t index = 0; index < 2; index++)
-        pthread_create(&threads[index], NULL, run, (void *)index);
-    for (uintptr_t index = 0; index < 2; index++)
+    for (int index = 0; index < 2; index++)
+        pthread_create(&threads[index], NULL, run, &found[index]);
+    for (int index = 0; index < 2; index++)
         pthread_join(threads[index], NULL);
     assert(found[0] + found[1] != 0);
     return 0;

@@ -7,6 +7,7 @@
 #include "engine/sim/memory/sites.h"
 #include "engine/symbols/symbols.h"
 
+#include <dlfcn.h>
 #include <inttypes.h>
 #include <stdio.h>
 
@@ -64,6 +65,14 @@ static bool drop_bytes(struct map_entry *entry, uint16_t bytes, void *context)
     return false;
 }
 
+static bool are_in_one_object(const void *code, const void *other_code)
+{
+    Dl_info one;
+    Dl_info other;
+
+    return dladdr(code, &one) && dladdr(other_code, &other) && one.dli_fbase == other.dli_fbase;
+}
+
 static bool compare(struct map_entry *entry, uint16_t bytes, void *context)
 {
     const struct shadow *const earlier = (const struct shadow *)entry;
@@ -72,6 +81,9 @@ static bool compare(struct map_entry *entry, uint16_t bytes, void *context)
     if (earlier->epoch <= clock_get(&check->thread->clock, earlier->thread))
         return !stands_in_for(&check->access, earlier) || drop_bytes(entry, bytes, NULL);
     if (!conflict(&check->access, earlier))
+        return true;
+    /* A prebuilt library frees by reference counts that no hook sees, as with C++ exceptions. */
+    if (check->is_free && !are_in_one_object(check->access.code, earlier->code))
         return true;
 
     const struct extent overlap = {entry->extent.granule, bytes};

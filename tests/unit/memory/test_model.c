@@ -1,4 +1,5 @@
 /* What litmus tests cannot show: sizes, plain and unseen writes, locks, progress and bounds. */
+#include "engine/sim/memory/address_map.h"
 #include "engine/sim/memory/pool.h"
 #include "tests/support/unit.h"
 #include "tests/unit/memory/driver.h"
@@ -285,9 +286,10 @@ static void records_do_not_grow_with_the_memory_touched(void **state)
     (void)state;
     /* The model does not touch the memory of a plain read. */
     for (uintptr_t megabyte = 1; megabyte <= 16; megabyte++)
-        driver_perform(0, (struct access){.kind = ACCESS_READ,
-                                          .address = (void *)(megabyte << 20),
-                                          .size = 1 << 20});
+        driver_perform(
+            0, (struct access){.kind = ACCESS_READ,
+                               .address = extent_pointer((struct extent){megabyte << 20, 1}),
+                               .size = 1 << 20});
     assert_in_range(pool_bytes_in_use(), 1, 40 << 20);
 }
 
