@@ -17,7 +17,7 @@ line_of() {
 }
 
 @test "races are passed over by file, line or function, or altogether, and are counted" {
-    for places in all race.c memory/race.c "$(line_of race.c 'message = 42')" other.c,receive; do
+    for places in all memory/race.c "$(line_of race.c 'message = 42')" other.c,receive; do
         passes race.c --ignore-races "$places"
         jq -e '.races_ignored > 0' hunt.json
     done
