@@ -49,8 +49,8 @@ needed_orders_are_found() {
 }
 
 @test "the library's descriptors, k-CAS, DCSS and LLX/SCX pass" {
-    for source in "$FIXTURES"/library/*.c; do
-        passes "library/${source##*/}"
+    for source in "$FIXTURES"/headers/*.c; do
+        passes "headers/${source##*/}"
     done
 }
 
