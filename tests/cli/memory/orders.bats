@@ -82,3 +82,9 @@ needed_orders_are_found() {
     run -1 hunt "$SOURCE_DIR/examples/spin_lock.c"
     contains "$(result hint)" "No stronger memory order seems to help"
 }
+
+@test "a counter wraps under c11 too" {
+    run -1 hunt "$SOURCE_DIR/examples/sequence_lock.c"
+    [[ $(result outcome) == checksum ]]
+    (($(result search.laps) > 0))
+}
