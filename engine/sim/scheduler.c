@@ -43,7 +43,7 @@ static void begin_operation(struct sim_thread *thread)
     near_miss_begin_operation(thread->worker.index);
     thread->began = history_now();
     thread->call = limit->call;
-    if (limit->cycle) {
+    if (limit->cycle_length != 0) {
         thread->call = limit->cycle[advance.key].call;
         thread->worker.random = limit->cycle[advance.key].random;
         advance.key = advance.key + 1 < limit->cycle_length ? advance.key + 1 : 0;
@@ -221,7 +221,7 @@ void scheduler_yield(void)
 {
     assert(scheduler.current);
     /* A thread that runs a cycle has nobody to yield to. */
-    if (advance.limit.cycle && !scheduler.current->blocked)
+    if (advance.limit.cycle_length != 0 && !scheduler.current->blocked)
         return;
     scheduler.current->holding = false;
     pause_thread(scheduler.current, STOP_BLOCKED);

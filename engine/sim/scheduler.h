@@ -76,12 +76,12 @@ struct sim_thread {
 
 /* What ends an advance early. Each counts down, and 0 is never. */
 struct triggers {
-    uint32_t holds;   /* stop before this many checks that are worth holding a thread at */
-    uint32_t misses;  /* stop after this many writes that failed */
-    uint32_t matches; /* stop after this many checks of others' tags that passed */
-    uint32_t writes;  /* stop after this many atomic writes */
-    uint32_t atomics; /* stop before this many accesses that are not plain */
-    uint32_t spins;   /* stop after this many checks with no change to any atomic word between */
+    uint16_t holds;   /* stop before this many checks that are worth holding a thread at */
+    uint16_t misses;  /* stop after this many writes that failed */
+    uint16_t matches; /* stop after this many checks of others' tags that passed */
+    uint16_t writes;  /* stop after this many atomic writes */
+    uint16_t atomics; /* stop before this many accesses that are not plain */
+    uint16_t spins;   /* stop after this many checks with no change to any atomic word between */
     const void *site; /* if not NULL, only checks at this site or code count as holds */
     const struct sim_thread *holder; /* if not NULL, stop once what it holds has come back */
 };
@@ -92,18 +92,20 @@ struct planned_operation {
     uint64_t random; /* the worker's, as the operation begins */
 };
 
-/* How far a thread may go. */
+/* How far a thread may go. One is made and copied at every switch, so it is kept small. */
 struct run_limit {
     uint64_t operations; /* to finish first */
     uint64_t steps;      /* then at most so many probe points, and no further than one operation */
     struct triggers triggers;
-    enum shape_call call;
-    bool seeded; /* each operation's choices come from `seed`, not from the worker's past */
+    union {
+        const struct planned_operation *cycle; /* it does these again and again */
+        uint64_t awaited;
+    };
     uint32_t seed;
-    const struct planned_operation *cycle; /* if not NULL, it does these again and again */
-    uint32_t cycle_length;
+    bool seeded;  /* each operation's choices come from `seed`, not from the worker's past */
     bool lapping; /* stop once it has issued `awaited` */
-    uint64_t awaited;
+    uint8_t cycle_length; /* 0 if there is no cycle */
+    uint8_t call;         /* an enum shape_call */
 };
 
 enum stop {

@@ -183,7 +183,7 @@ static bool make_call(enum shape_call call)
 
         if (thread->busy)
             continue;
-        scheduler_advance(thread, &(struct run_limit){.operations = 1, .call = call});
+        scheduler_advance(thread, &(struct run_limit){.operations = 1, .call = (uint8_t)call});
         if (thread->busy || !thread->declined)
             return true;
     }

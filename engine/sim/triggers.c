@@ -27,7 +27,7 @@ static void stop_at_next_probe(struct sim_thread *thread, enum stop stop)
 }
 
 /* Counts a trigger down, and returns whether it fires now. One that began at 0 never does. */
-static bool fires(uint32_t *left)
+static bool fires(uint16_t *left)
 {
     return *left != 0 && --*left == 0;
 }

@@ -86,7 +86,7 @@ static void run_turns_once(void)
         advance(turn->thread,
                 &(struct run_limit){.operations = turn->count,
                                     .steps = lesser(turn->steps, scheduler.step_limit),
-                                    .call = turn->call,
+                                    .call = (uint8_t)turn->call,
                                     .seeded = true,
                                     .seed = turn->seed + variation});
     }
@@ -101,7 +101,7 @@ static void run_cycle(uint64_t repeats)
 
     advance(lap.period[0].thread, &(struct run_limit){.operations = repeats * length,
                                                       .cycle = lap.cycle,
-                                                      .cycle_length = (uint32_t)length});
+                                                      .cycle_length = (uint8_t)length});
     lap.stopped |= scheduler.operations - before != repeats * length;
     repeats_done += lap.stopped ? (scheduler.operations - before) / length + 1 : repeats;
 }

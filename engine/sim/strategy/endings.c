@@ -99,8 +99,8 @@ static const struct sim_thread *hold_at(const void *site, uint64_t *random)
         const struct mix mix = draw_mix(random);
         const uint32_t thread = anyone(random);
         struct turn turn = draw_operation(&mix, thread, random);
-        const uint32_t holds =
-            site && reusectl_below(random, 4) ? 1 : (uint32_t)draw_widely(random, 0, 2);
+        const uint16_t holds =
+            (uint16_t)(site && reusectl_below(random, 4) ? 1 : draw_widely(random, 0, 2));
 
         /* What it reads before the check may be torn, or out of date already. */
         if (reusectl_below(random, 2) == 0) {

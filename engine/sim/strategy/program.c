@@ -9,6 +9,7 @@
 #include "engine/sim/strategy/period.h"
 #include "engine/sim/strategy/turns.h"
 #include "engine/stall.h"
+#include "engine/system.h"
 
 enum {
     MOST_TURNS = 8192, /* after which the threads finish in fair turns */
@@ -60,7 +61,8 @@ static void play_at_random(uint64_t end, uint64_t *random)
         const uint32_t length = (uint32_t)draw_widely(random, 0, longest_log);
 
         run(thread, counts_atomics ? scheduler.step_limit : length,
-            (struct triggers){.atomics = counts_atomics ? length : 0}, random);
+            (struct triggers){.atomics = counts_atomics ? (uint16_t)lesser(length, UINT16_MAX) : 0},
+            random);
         if (scheduler.threads[thread].holding)
             coverage_note_reached(&scheduler.threads[thread]);
     }

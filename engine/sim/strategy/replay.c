@@ -70,7 +70,7 @@ enum stop play_turn(const struct turn *turn, struct triggers triggers)
     struct sim_thread *const thread = &scheduler.threads[turn->thread];
     const struct sim_thread *const holder = &scheduler.threads[turn->holder];
     struct run_limit limit = {
-        .operations = turn->count, .call = turn->call, .seeded = true, .seed = turn->seed};
+        .operations = turn->count, .call = (uint8_t)turn->call, .seeded = true, .seed = turn->seed};
     enum stop stop = STOP_AS_TOLD;
 
     if (turn->thread >= scheduler.count || turn->holder >= scheduler.count)

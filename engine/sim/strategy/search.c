@@ -57,7 +57,7 @@ static void play_at_conflicts(uint32_t turns, uint64_t *random)
         if (reusectl_below(random, 2) == 0)
             triggers.misses = 1;
         else
-            triggers.matches = 1 + reusectl_below(random, MOST_MATCHES);
+            triggers.matches = (uint16_t)(1 + reusectl_below(random, MOST_MATCHES));
         play_until(turn, triggers, random);
         thread = anyone_but(thread, random);
     }
@@ -125,7 +125,7 @@ static const struct sim_thread *hold_someone(uint64_t *random)
         const struct turn turn = {TURN_RUN, anyone(random), .count = 2};
         /* In a long operation, the checks that guard a write come late. */
         const uint32_t latest_log = operation_steps() < 2 * TYPICAL_STEPS ? 3 : 6;
-        const struct triggers triggers = {.holds = (uint32_t)draw_widely(random, 0, latest_log)};
+        const struct triggers triggers = {.holds = (uint16_t)draw_widely(random, 0, latest_log)};
 
         if (play_until(turn, triggers, random) == STOP_HOLDING)
             return &scheduler.threads[turn.thread];

@@ -137,6 +137,22 @@ static bool take_near_samples(uint32_t period_length)
     return true;
 }
 
+/* Far samples are slow to take where there is no period, and only a wide counter needs them. */
+static bool has_unwrapped_field(void)
+{
+    struct word_field fields[MOST_FIELDS];
+
+    for (const struct checked_word *word = words; word < words + word_count; word++) {
+        const uint32_t count = fields_find(&word->samples, fields);
+
+        for (uint32_t index = 0; index < count; index++) {
+            if (!fields[index].wrapped)
+                return true;
+        }
+    }
+    return false;
+}
+
 /* Returns whether the samples reach as far as any counter could be attacked. */
 static bool take_far_samples(uint64_t real_limit)
 {
@@ -178,7 +194,8 @@ static bool survey_period(const struct sim_plan *plan, uint64_t *random)
     period_begin(&period, TURN_REPEAT);
 
     const bool sampled = is_worth_following() && take_near_samples(period.length);
-    const bool went_far = sampled && take_far_samples(plan->lap_limit / period.length);
+    const bool went_far =
+        sampled && has_unwrapped_field() && take_far_samples(plan->lap_limit / period.length);
 
     /* The run is about to be taken back, so a thread that is stuck is of no concern. */
     repeat_abandon();
