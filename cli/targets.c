@@ -90,13 +90,14 @@ bool workload_info_of_experiment(struct workload_info *info, const struct experi
                                  const char *object, struct problem *problem)
 {
     if (object == NULL && experiment->path[0] == '\0') {
-        const struct builtin *const builtin =
+        const struct builtin *builtin =
             builtin_find(experiment->workload, experiment->descriptors, experiment->nodes);
 
         if (builtin == NULL)
             return problem_set(problem, EX_DATAERR,
                                "this version of reusectl has no workload '%s' of that kind",
                                experiment->workload);
+        builtin = builtin_at_revision(builtin, strtoull(experiment->build, NULL, 10));
         workload_info_from_builds(info, builtin->plain, builtin->probed);
     } else if (!workload_info_from_file(info, object != NULL ? object : experiment->path,
                                         problem)) {

@@ -65,3 +65,17 @@ const struct builtin *builtin_find(const char *name, const char *descriptors, co
     }
     return builtin;
 }
+
+const struct builtin *builtin_at_revision(const struct builtin *latest, uint64_t revision)
+{
+    const struct reusectl_workload *const wanted = latest->plain;
+
+    for (const struct builtin *row = latest; row < builtins + sizeof builtins / sizeof *builtins;
+         row++) {
+        if (row->plain->revision == revision && strcasecmp(wanted->name, row->plain->name) == 0 &&
+            is_flavour(wanted->descriptors, row->plain->descriptors) &&
+            is_flavour(wanted->nodes, row->plain->nodes))
+            return row;
+    }
+    return latest;
+}

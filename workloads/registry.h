@@ -3,6 +3,7 @@
 #define WORKLOADS_REGISTRY_H
 
 #include <stddef.h>
+#include <stdint.h>
 
 struct reusectl_workload;
 
@@ -21,5 +22,8 @@ const struct builtin *builtin_at(size_t index);
  * such flavour. NULL if there is no match.
  */
 const struct builtin *builtin_find(const char *name, const char *descriptors, const char *nodes);
+
+/* The row for that revision of the same workload and flavour, or `latest` if there is none. */
+const struct builtin *builtin_at_revision(const struct builtin *latest, uint64_t revision);
 
 #endif

@@ -97,7 +97,8 @@ const struct flag ignore_races_flag = {
     .type = FLAG_TEXT,
     .argument = "PLACES",
     .longest = TEXT_SIZE - 1,
-    .help = "under c11, pass over data races: all, or those at FILE, FILE:LINE or FUNCTION, with "
+    .help = "under c11, pass over data races: all, volatile, or those at FILE, FILE:LINE or "
+            "FUNCTION, with "
             "commas between",
 };
 
