@@ -192,7 +192,7 @@ void compiler_add_form(const struct compiler *compiler, enum form form, struct w
     }
     /* A step is known by its return address, which a tail call would lose. */
     words_split(command, "-fsanitize=thread -fno-optimize-sibling-calls -fno-omit-frame-pointer "
-                         "-U_FORTIFY_SOURCE -DREUSECTL_INSTRUMENTED "
+                         "-fno-plt -U_FORTIFY_SOURCE -DREUSECTL_INSTRUMENTED "
                          "-include reusectl/instrumented.h");
     if (compiler->is_clang)
         words_split(command, "-mllvm -tsan-instrument-func-entry-exit=0 "

@@ -31,6 +31,15 @@ static uint64_t operations_begun RUN_STATE;
 static uint64_t choices RUN_STATE;
 static size_t thread_bytes RUN_STATE;
 
+static void take_planned_operation(struct sim_thread *thread)
+{
+    const struct planned_operation *const planned = &advance.limit.cycle[advance.key];
+
+    thread->call = planned->call;
+    thread->worker.random = planned->random;
+    advance.key = advance.key + 1 < advance.limit.cycle_length ? advance.key + 1 : 0;
+}
+
 static void begin_operation(struct sim_thread *thread)
 {
     const struct run_limit *const limit = &advance.limit;
@@ -43,13 +52,10 @@ static void begin_operation(struct sim_thread *thread)
     near_miss_begin_operation(thread->worker.index);
     thread->began = history_now();
     thread->call = limit->call;
-    if (limit->cycle_length != 0) {
-        thread->call = limit->cycle[advance.key].call;
-        thread->worker.random = limit->cycle[advance.key].random;
-        advance.key = advance.key + 1 < limit->cycle_length ? advance.key + 1 : 0;
-    } else if (limit->seeded) {
+    if (limit->cycle_length != 0)
+        take_planned_operation(thread);
+    else if (limit->seeded)
         thread->worker.random = trial_seed(limit->seed, 0, advance.key++);
-    }
     if (scheduler.tracing)
         tracer_begin(thread, limit->lapping || scheduler.in_lap);
 }
@@ -68,6 +74,30 @@ static void end_operation(struct sim_thread *thread)
         tracer_end(thread);
 }
 
+/*
+ * Runs an operation, and within a cycle the next ones too. A lap spends its time here, so between
+ * two of those it does only the part of ending one and beginning the other that shows later.
+ */
+static void operate(struct sim_thread *thread)
+{
+    const struct trial_context *const run = scheduler.run;
+    void (*const one_operation)(void *, struct reusectl_worker *) = run->workload->operate;
+
+    one_operation(run->state, &thread->worker);
+    while (advance.limit.cycle_length != 0 && advance.limit.operations > 1 && !scheduler.tracing) {
+        scheduler.steps += (uint64_t)(advance.counted_from - reusectl_probes.countdown);
+        advance.counted_from = reusectl_probes.countdown = (int64_t)scheduler.step_limit - 1;
+        advance.limit.operations--;
+        scheduler.operations++;
+        child_heartbeat();
+        thread->operation = ++operations_begun;
+        thread->steps = 0;
+        thread->began = run->workload->model ? history_now() : 0;
+        take_planned_operation(thread);
+        one_operation(run->state, &thread->worker);
+    }
+}
+
 static void thread_main(void)
 {
     struct sim_thread *const thread = scheduler.current;
@@ -78,7 +108,7 @@ static void thread_main(void)
         if (thread->body)
             thread->body(thread->argument);
         else
-            scheduler.run->workload->operate(scheduler.run->state, &thread->worker);
+            operate(thread);
         end_operation(thread);
         if (awaited_value_is_back())
             pause_thread(thread, STOP_LAPPED);
@@ -97,14 +127,16 @@ static void want_events(const struct run_limit *limit)
                              REUSECTL_EVENT_MATCH | REUSECTL_EVENT_WRITE | WANT_ACCESSES;
     const struct triggers *const triggers = &limit->triggers;
     const bool instrumented = scheduler.run->request->info->instrumented;
+    const bool is_silent = instrumented && scheduler.in_lap;
 
-    reusectl_probes.wanted = (reusectl_probes.wanted & ~passing) | standing_events |
-                             (triggers->holds ? REUSECTL_EVENT_HOLD : 0) |
-                             (triggers->misses ? REUSECTL_EVENT_MISS : 0) |
-                             (triggers->matches ? REUSECTL_EVENT_MATCH : 0) |
-                             (triggers->writes ? REUSECTL_EVENT_WRITE : 0) |
-                             (limit->lapping || scheduler.watching ? REUSECTL_EVENT_ISSUE : 0) |
-                             (instrumented && !scheduler.in_lap ? WANT_ACCESSES : 0);
+    reusectl_probes.wanted =
+        (reusectl_probes.wanted & ~(passing | standing_events)) |
+        (is_silent ? standing_events & ~(uint32_t)REUSECTL_EVENT_SAY : standing_events) |
+        (triggers->holds ? REUSECTL_EVENT_HOLD : 0) | (triggers->misses ? REUSECTL_EVENT_MISS : 0) |
+        (triggers->matches ? REUSECTL_EVENT_MATCH : 0) |
+        (triggers->writes ? REUSECTL_EVENT_WRITE : 0) |
+        (limit->lapping || scheduler.watching ? REUSECTL_EVENT_ISSUE : 0) |
+        (instrumented && !scheduler.in_lap ? WANT_ACCESSES : 0);
 }
 
 void scheduler_want(uint32_t events)

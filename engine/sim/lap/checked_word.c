@@ -104,12 +104,32 @@ static void extend_to_top(struct word_field *field, uint32_t word_bits)
         field->repeats_per_wrap *= 2;
 }
 
+/* The lowest bit that is not a pointer's. */
+static uint32_t pointer_end(const struct checked_word *word)
+{
+    return word->holds_pointer && word->samples.bits >= 64 ? POINTER_BITS : 0;
+}
+
+bool checked_word_has_unwrapped_field(const struct checked_word *word)
+{
+    struct word_field fields[MOST_FIELDS];
+    const uint32_t count = fields_find(&word->samples, fields);
+
+    for (uint32_t index = 0; index < count; index++) {
+        const uint32_t low_bit = fields[index].low_bit;
+
+        if (!fields[index].wrapped && (low_bit >= pointer_end(word) || low_bit < 3))
+            return true;
+    }
+    return false;
+}
+
 void checked_word_read(const struct checked_word *word, const struct sampling *sampling)
 {
     struct counter_survey *const survey = &shared_result->log.survey;
     struct word_field fields[MOST_FIELDS];
     const uint32_t count = fields_find(&word->samples, fields);
-    uint32_t floor = word->holds_pointer && word->samples.bits >= 64 ? POINTER_BITS : 0;
+    uint32_t floor = pointer_end(word);
 
     for (struct word_field *field = fields; field < fields + count; field++) {
         const uint32_t top = field->low_bit + field->bits;

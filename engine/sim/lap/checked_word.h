@@ -28,6 +28,9 @@ struct sampling {
 
 bool is_checked_at(const struct checked_word *word, const void *site);
 
+/* Whether its samples so far show a counter whose wrap is still to come. */
+bool checked_word_has_unwrapped_field(const struct checked_word *word);
+
 /* Adds the counters that its samples show to the log's survey. */
 void checked_word_read(const struct checked_word *word, const struct sampling *sampling);
 

@@ -140,15 +140,9 @@ static bool take_near_samples(uint32_t period_length)
 /* Far samples are slow to take where there is no period, and only a wide counter needs them. */
 static bool has_unwrapped_field(void)
 {
-    struct word_field fields[MOST_FIELDS];
-
     for (const struct checked_word *word = words; word < words + word_count; word++) {
-        const uint32_t count = fields_find(&word->samples, fields);
-
-        for (uint32_t index = 0; index < count; index++) {
-            if (!fields[index].wrapped)
-                return true;
-        }
+        if (checked_word_has_unwrapped_field(word))
+            return true;
     }
     return false;
 }
@@ -184,6 +178,12 @@ static bool take_far_samples(uint64_t real_limit)
     return true;
 }
 
+/* The limit on real repeats is for typical operations, and is lower for longer ones. */
+static uint64_t slowness(void)
+{
+    return 1 + operation_steps() / (2 * TYPICAL_STEPS);
+}
+
 /* False if the period that it drew was of no use. */
 static bool survey_period(const struct sim_plan *plan, uint64_t *random)
 {
@@ -194,8 +194,8 @@ static bool survey_period(const struct sim_plan *plan, uint64_t *random)
     period_begin(&period, TURN_REPEAT);
 
     const bool sampled = is_worth_following() && take_near_samples(period.length);
-    const bool went_far =
-        sampled && has_unwrapped_field() && take_far_samples(plan->lap_limit / period.length);
+    const bool went_far = sampled && has_unwrapped_field() &&
+                          take_far_samples(plan->lap_limit / period.length / slowness());
 
     /* The run is about to be taken back, so a thread that is stuck is of no concern. */
     repeat_abandon();
@@ -221,7 +221,7 @@ void strategy_survey(const struct sim_plan *plan, uint64_t *random)
         snapshot_restore(&explored);
         followed += survey_period(plan, random);
         /* Periods that must run in full are slow to follow. */
-        if (shared_result->log.undone_operations > REAL_PERIODS * plan->lap_limit)
+        if (shared_result->log.undone_operations > REAL_PERIODS * plan->lap_limit / slowness())
             break;
     }
     snapshot_restore(&start);
