@@ -46,11 +46,13 @@ static void make_environment(struct words *environment, const struct words *vari
 {
     words_append(environment, variables);
     for (char **entry = environ; *entry; entry++) {
-        bool replaced = false;
+        /* They name a job server whose pipe make has not passed on, and rustc would warn of it. */
+        bool dropped = strncmp(*entry, "MAKEFLAGS=", strlen("MAKEFLAGS=")) == 0 ||
+                       strncmp(*entry, "MFLAGS=", strlen("MFLAGS=")) == 0;
 
         for (size_t index = 0; index < variables->count; index++)
-            replaced |= strncmp(variables->items[index], *entry, strcspn(*entry, "=") + 1) == 0;
-        if (!replaced)
+            dropped |= strncmp(variables->items[index], *entry, strcspn(*entry, "=") + 1) == 0;
+        if (!dropped)
             words_add(environment, *entry);
     }
 }
