@@ -15,6 +15,8 @@ libcore_a_SOURCES += \
 	record/run.h \
 	record/summary.c \
 	record/summary.h \
+	record/text.c \
+	record/text.h \
 	record/trace.c \
 	record/trace.h \
 	record/trial.c \

@@ -1,25 +1,15 @@
 #include "engine/symbols/spelling.h"
 
+#include "record/text.h"
+
 #include <dwarf.h>
 #include <inttypes.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 /* Bounds every walk along references, which a damaged file could make circular. */
 enum { LONGEST_CHAIN = 32 };
-
-static __attribute__((format(printf, 3, 4))) void append(char *text, size_t size,
-                                                         const char *format, ...)
-{
-    const size_t length = strlen(text);
-    va_list arguments;
-
-    va_start(arguments, format);
-    vsnprintf(text + length, size - length, format, arguments);
-    va_end(arguments);
-}
 
 static bool follow(Dwarf_Die *die, unsigned int name, Dwarf_Die *target)
 {
@@ -48,9 +38,9 @@ void spell_function(struct file_index *index, Dwarf_Die function, char *text, si
 
     text[0] = '\0';
     if (owner && length_without_arguments(owner) > 0)
-        append(text, size, "%.*s::", length_without_arguments(owner), owner);
+        text_append(text, size, "%.*s::", length_without_arguments(owner), owner);
     if (name)
-        append(text, size, "%.*s", length_without_arguments(name), name);
+        text_append(text, size, "%.*s", length_without_arguments(name), name);
 }
 
 void spell_symbol(const char *symbol, char *text, size_t size)
@@ -126,7 +116,7 @@ static bool enter_element(struct descent *walk)
         if (count == 0 || stride < count)
             return false;
         stride /= count;
-        append(walk->text, walk->size, "[%" PRIu64 "]", walk->offset / stride);
+        text_append(walk->text, walk->size, "[%" PRIu64 "]", walk->offset / stride);
         walk->offset %= stride;
     } while (dwarf_siblingof(&dimension, &dimension) == 0);
     walk->type = element;
@@ -152,7 +142,7 @@ static bool enter_member(struct descent *walk)
             walk->offset - start + walk->bytes > size)
             continue;
         if (name && size < whole)
-            append(walk->text, walk->size, ".%s", name);
+            text_append(walk->text, walk->size, ".%s", name);
         walk->offset -= start;
         walk->type = type;
         return true;
@@ -174,5 +164,5 @@ void spell_variable(const struct variable *variable, uint64_t offset, uint64_t b
         deeper =
             dwarf_tag(&walk.type) == DW_TAG_array_type ? enter_element(&walk) : enter_member(&walk);
     if (walk.offset != 0)
-        append(text, size, "+%" PRIu64, walk.offset);
+        text_append(text, size, "+%" PRIu64, walk.offset);
 }

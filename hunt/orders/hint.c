@@ -4,8 +4,8 @@
 #include "engine/system.h"
 #include "hunt/hunt.h"
 #include "hunt/orders/strength.h"
+#include "record/text.h"
 
-#include <stdarg.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 
@@ -254,17 +254,6 @@ static enum check check_afresh(struct inquiry *inquiry, const struct order_chang
     return CHECK_REFUTED;
 }
 
-__attribute__((format(printf, 3, 4))) static void append(char *text, size_t size,
-                                                         const char *format, ...)
-{
-    const size_t length = strlen(text);
-    va_list arguments;
-
-    va_start(arguments, format);
-    vsnprintf(text + length, size - length, format, arguments);
-    va_end(arguments);
-}
-
 static const char *place_of(const struct inquiry *inquiry, const struct atomic_site *site)
 {
     const struct listed_site *listed = inquiry->known.sites;
@@ -280,26 +269,27 @@ static void describe(const struct inquiry *inquiry, const struct order_changes *
     char ending[2 * TEXT_SIZE] = ". This is a hint, and no proof. ";
 
     if (check == CHECK_PASSED)
-        append(ending, sizeof ending, "A short fresh search then finds no failure either.");
+        text_append(ending, sizeof ending, "A short fresh search then finds no failure either.");
     else if (check == CHECK_TOO_SHORT)
-        append(ending, sizeof ending, "A fresh search was too short to check it.");
+        text_append(ending, sizeof ending, "A fresh search was too short to check it.");
     else
-        append(ending, sizeof ending, "A fresh search then finds another failure: %s.",
-               inquiry->other_failure);
+        text_append(ending, sizeof ending, "A fresh search then finds another failure: %s.",
+                    inquiry->other_failure);
 
-    append(text, size, "This failure goes away if you ");
+    text_append(text, size, "This failure goes away if you ");
     for (uint32_t index = 0; index < changes->count; index++) {
         const struct order_change *const change = &changes->changes[index];
         char edit[TEXT_SIZE];
 
         change_describe(change, place_of(inquiry, &change->site), edit, sizeof edit);
         if (strlen(text) + strlen(edit) + strlen(ending) + NAME_SIZE > size) {
-            append(text, size, ", and change %u more lines", (unsigned)(changes->count - index));
+            text_append(text, size, ", and change %u more lines",
+                        (unsigned)(changes->count - index));
             break;
         }
-        append(text, size, "%s%s", index == 0 ? "" : ", and ", edit);
+        text_append(text, size, "%s%s", index == 0 ? "" : ", and ", edit);
     }
-    append(text, size, "%s", ending);
+    text_append(text, size, "%s", ending);
 }
 
 static void inquire(struct inquiry *inquiry, char *text, size_t size)
@@ -322,13 +312,14 @@ static void inquire(struct inquiry *inquiry, char *text, size_t size)
         }
     }
     if (inquiry->gave_up)
-        append(text, size, "The search for a memory order that would help did not finish.");
+        text_append(text, size, "The search for a memory order that would help did not finish.");
     else
-        append(text, size,
-               "No stronger memory order seems to help: %s with seq_cst on every atomic operation "
-               "that was seen. This is a hint, and no proof.",
-               inquiry->failure_count == 1 ? "this run also fails"
-                                           : "a fresh search finds a run that fails");
+        text_append(
+            text, size,
+            "No stronger memory order seems to help: %s with seq_cst on every atomic operation "
+            "that was seen. This is a hint, and no proof.",
+            inquiry->failure_count == 1 ? "this run also fails"
+                                        : "a fresh search finds a run that fails");
 }
 
 void hint_find(const struct trial_request *request, const struct cancel_check *cancel, char *text,
@@ -355,7 +346,7 @@ void hint_find(const struct trial_request *request, const struct cancel_check *c
         first->plan.fast_forward = true;
         inquire(inquiry, text, size);
     } else {
-        append(text, size, "There was no memory to look for a memory order that would help.");
+        text_append(text, size, "There was no memory to look for a memory order that would help.");
     }
     if (shared != MAP_FAILED)
         munmap(shared, sizeof *shared);

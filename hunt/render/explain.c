@@ -1,38 +1,27 @@
 #include "hunt/render/explain.h"
 
+#include "record/text.h"
 #include "report/write/human.h"
 
 #include <reusectl/probe.h>
 
 #include <ctype.h>
 #include <inttypes.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
 enum { SOURCE_SIZE = 3 * NAME_SIZE };
 
-static __attribute__((format(printf, 3, 4))) void append(char *text, size_t size,
-                                                         const char *format, ...)
-{
-    const size_t length = strlen(text);
-    va_list arguments;
-
-    va_start(arguments, format);
-    vsnprintf(text + length, size - length, format, arguments);
-    va_end(arguments);
-}
-
-#define APPEND(array, ...) append(array, sizeof(array), __VA_ARGS__)
+#define APPEND(array, ...) text_append(array, sizeof(array), __VA_ARGS__)
 
 const char *event_source(const struct trace_event *event, const char *before_function, char *text,
                          size_t size)
 {
     snprintf(text, size, "%s", event->site);
     if (event->line != 0)
-        append(text, size, ":%" PRIu32, event->line);
+        text_append(text, size, ":%" PRIu32, event->line);
     if (before_function && event->function[0] != '\0')
-        append(text, size, "%s%s", before_function, event->function);
+        text_append(text, size, "%s%s", before_function, event->function);
     return text;
 }
 
