@@ -1,20 +1,8 @@
 # Each workload is compiled twice: without probe points, and with them.
+# The annotated stack of the examples is built in too.
 WORKLOAD_SOURCES = \
 	examples/stack.c \
 	workloads/array.h \
-	workloads/baselines/bst_floor.c \
-	workloads/baselines/debra.c \
-	workloads/baselines/hazard.c \
-	workloads/baselines/kcas_fast_floor.c \
-	workloads/baselines/kcas_floor.c workloads/baselines/kcas_floor.h \
-	workloads/baselines/rcu.c \
-	workloads/baselines/rcu_nodes.c \
-	workloads/broken/counters.c \
-	workloads/broken/kcas_release.c \
-	workloads/broken/locks.c \
-	workloads/broken/mailbox.c \
-	workloads/broken/reset.c \
-	workloads/broken/ring.c \
 	workloads/bst.c workloads/bst.h \
 	workloads/dcss.c \
 	workloads/descriptors.h \
@@ -24,15 +12,14 @@ WORKLOAD_SOURCES = \
 	workloads/kcas_array.h \
 	workloads/kcas_fast.c workloads/kcas_fast.h \
 	workloads/kcas_mixed.c workloads/kcas_mixed.h \
-	workloads/reclaim/debra.h \
-	workloads/reclaim/hazard.h \
-	workloads/reclaim/limbo.h \
-	workloads/reclaim/none.h \
-	workloads/reclaim/rcu.h \
 	workloads/set.h \
 	workloads/transfer.c workloads/transfer.h \
 	workloads/tree.h \
 	workloads/tree_check.h
+
+include workloads/baselines/local.mk
+include workloads/broken/local.mk
+include workloads/reclaim/local.mk
 
 noinst_LIBRARIES += libplain.a libprobed.a
 WORKLOAD_LIBS += libplain.a libprobed.a
