@@ -209,7 +209,7 @@ static void print_trial(struct campaign *campaign, const struct experiment *expe
     fputc('\n', stderr);
 }
 
-/* The database will never tell of this failure, so we must. */
+/* This failure could not be stored, so it is printed now. */
 static void mention_unstored(struct campaign *campaign, const struct experiment *experiment,
                              const struct trial *trial)
 {

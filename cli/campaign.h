@@ -1,4 +1,4 @@
-/* What stress and soak share: each trial is stored as it ends, and the run is told at its end. */
+/* What stress and soak share: each trial is stored as it ends, and the results are printed last. */
 #ifndef CLI_CAMPAIGN_H
 #define CLI_CAMPAIGN_H
 

@@ -69,7 +69,7 @@ static uint64_t refusal_count(const struct refusals *refusals)
 }
 
 /* A width that the user asked for and that cannot run is wrong usage, unless a trial failed. */
-static void tell_refusals(struct campaign *campaign, size_t index)
+static void report_refusals(struct campaign *campaign, size_t index)
 {
     const struct target *const target = &campaign->targets.items[index];
     const struct refusals *const refusals = &campaign->refusals[index];
@@ -101,7 +101,7 @@ void campaign_conclude(struct campaign *campaign)
     progress_clear(&campaign->progress);
     log->elapsed_ns = monotonic_ns() - campaign->started_ns;
     for (size_t index = 0; index < campaign->targets.count; index++)
-        tell_refusals(campaign, index);
+        report_refusals(campaign, index);
     if (campaign->problem.status == EX_OK && tally_failures(&log->total) == 0 &&
         !interrupt_pending())
         check_coverage(campaign);
@@ -111,7 +111,7 @@ void campaign_conclude(struct campaign *campaign)
         log->cut_short = "interrupted by a signal";
 }
 
-/* They tell how close a run with no failure came. The run's results stand without them. */
+/* A census shows how close a run with no failure came to one. The results do not need it. */
 static void attach_censuses(struct campaign *campaign)
 {
     const struct findings *const findings = &campaign->log.findings;

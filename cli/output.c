@@ -278,7 +278,7 @@ bool output_close(struct output *output, struct problem *problem)
         error = EIO;
     else if (output->spooled)
         error = put_in_place(output->stream, output->path);
-    /* It is told here, so main() need not tell it again. */
+    /* The error is reported here, so main() need not report it again. */
     clearerr(output->stream);
     output_discard(output);
     return error == 0 ||

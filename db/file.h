@@ -1,4 +1,4 @@
-/* What can be told of a database's file before SQLite is let at it. */
+/* What can be learnt of a database's file before SQLite opens it. */
 #ifndef DB_FILE_H
 #define DB_FILE_H
 

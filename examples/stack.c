@@ -3,13 +3,13 @@
 
 #include <stdio.h>
 
-enum { NODE_MASK = 0xffff, HANDS = 3 }; /* nodes count from 1; a thread holds up to three */
+enum { NODE_MASK = 0xffff, SPARES = 3 }; /* nodes count from 1; a thread keeps up to three */
 
 struct stack {
     _Atomic uint64_t head;
     uint64_t sequence_mask, nodes, threads;
     _Atomic uint16_t next[NODE_MASK + 1];
-    uint16_t (*hands)[64]; /* a cache line pair for each thread */
+    uint16_t (*spares)[64]; /* popped nodes, in a pair of cache lines for each thread */
 };
 
 static uint64_t tag_of(uint64_t head)
@@ -48,21 +48,21 @@ static void operate(void *state, struct reusectl_worker *worker)
     const struct reusectl_site *const push = REUSECTL_CHECK_SITE("stack: push", REUSECTL_HARMLESS);
     const struct reusectl_site *const pop = REUSECTL_CHECK_SITE("stack: pop", REUSECTL_CARRIED);
     struct stack *const stack = state;
-    uint16_t *const hand = &stack->hands[worker->index][reusectl_below(&worker->random, HANDS)];
+    uint16_t *const spare = &stack->spares[worker->index][reusectl_below(&worker->random, SPARES)];
 
     for (;;) {
         const uint64_t head = read_head(stack);
         const uint16_t top = head & NODE_MASK;
 
         reusectl_probe(REUSECTL_SITE("stack: link"));
-        if (*hand)
-            atomic_store(&stack->next[*hand], top);
+        if (*spare)
+            atomic_store(&stack->next[*spare], top);
         else if (!top)
             return;
-        const uint16_t new_top = *hand ? *hand : atomic_load(&stack->next[top]);
-        REUSECTL_SAY("%s: top node %d is to give way to %d", *hand ? "push" : "pop", top, new_top);
-        if (swing(*hand ? push : pop, stack, head, new_top)) {
-            *hand = *hand ? 0 : top;
+        const uint16_t new_top = *spare ? *spare : atomic_load(&stack->next[top]);
+        REUSECTL_SAY("%s: top node %d is to give way to %d", *spare ? "push" : "pop", top, new_top);
+        if (swing(*spare ? push : pop, stack, head, new_top)) {
+            *spare = *spare ? 0 : top;
             return;
         }
     }
@@ -76,11 +76,11 @@ static void *setup(const struct reusectl_config *config)
     stack->head = config->size;
     stack->nodes = config->size + config->threads;
     stack->threads = config->threads;
-    stack->hands = reusectl_reserve(config->threads * sizeof *stack->hands);
+    stack->spares = reusectl_reserve(config->threads * sizeof *stack->spares);
     for (uint64_t node = 1; node <= config->size; node++)
         stack->next[node] = (uint16_t)(node - 1);
     for (uint32_t thread = 0; thread < config->threads; thread++)
-        stack->hands[thread][0] = (uint16_t)(stack->nodes - thread);
+        stack->spares[thread][0] = (uint16_t)(stack->nodes - thread);
     return stack;
 }
 
@@ -92,8 +92,8 @@ static void check(void *state, uint64_t checksum)
     (void)checksum;
     for (uint16_t node = stack->head & NODE_MASK; node && !places[node]++;)
         node = stack->next[node];
-    for (uint64_t hand = 0; hand < stack->threads * HANDS; hand++)
-        places[stack->hands[hand / HANDS][hand % HANDS]]++;
+    for (uint64_t spare = 0; spare < stack->threads * SPARES; spare++)
+        places[stack->spares[spare / SPARES][spare % SPARES]]++;
     for (int node = 1; node <= (int)stack->nodes; node++) {
         if (places[node] != 1)
             reusectl_fail(REUSECTL_STRUCTURE, "node %d is in %d places", node, places[node]);

@@ -42,7 +42,7 @@ const struct command overview = {
     .summary = "Find out how many bits a sequence number needs, and what breaks when it wraps",
     .description =
         "Lock-free code that reuses memory tells old from new by a sequence number, which wraps. "
-        "A thread that is paused for a whole wrap then takes new for old: the ABA problem. "
+        "A thread that is paused for a whole wrap then mistakes new for old: the ABA problem. "
         "reusectl finds such failures in unmodified C, C++ and Rust, explains them step by step, "
         "and estimates how rare they are at the width that you ship.",
     .operands = "COMMAND [ARGUMENT...]",

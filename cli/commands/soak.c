@@ -163,14 +163,14 @@ static void record_ending(struct campaign *campaign)
         campaign->problem = problem;
 }
 
-/* Trouble is told in words whatever the format, but never in the midst of a document. */
-static void tell(struct soak *soak)
+/* Problems are printed as text whatever the format, but never in the midst of a document. */
+static void print_results(struct soak *soak)
 {
     struct campaign *const campaign = &soak->campaign;
     const bool is_text = campaign->output.format == FORMAT_TEXT;
     const bool on_stdout = campaign->output.stream == stdout;
     const bool summary = flag_given(campaign->arguments, &summary_flag);
-    bool told = false;
+    bool had_trouble = false;
 
     if (soak->stepped_aside && (summary || isatty(STDERR_FILENO)))
         notice("the same soak is still running on this database, so this one steps aside");
@@ -178,11 +178,11 @@ static void tell(struct soak *soak)
     if (campaign->stopped || soak->stepped_aside || interrupt_pending())
         campaign_expect_no_width(campaign);
     if (!soak->stepped_aside)
-        told = report_trouble(on_stdout && !is_text ? stderr : stdout, &campaign->log,
-                              campaign->database);
+        had_trouble = report_trouble(on_stdout && !is_text ? stderr : stdout, &campaign->log,
+                                     campaign->database);
     if (is_text && on_stdout && (!summary || soak->stepped_aside))
         return;
-    if (told && is_text && on_stdout)
+    if (had_trouble && is_text && on_stdout)
         putchar('\n');
     campaign_render(campaign, on_stdout ? 0 : SIZE_MAX);
 }
@@ -221,7 +221,7 @@ static void run_soak(struct soak *soak)
         run_trials(soak);
         record_ending(campaign);
     }
-    tell(soak);
+    print_results(soak);
 }
 
 static int soak(const struct arguments *arguments)
@@ -241,7 +241,7 @@ static int soak(const struct arguments *arguments)
 
 const struct command soak_command = {
     .name = "soak",
-    .summary = "Run trials unattended, and speak only of trouble",
+    .summary = "Run trials unattended, and print only what went wrong",
     .description =
         "Runs each combination of workload, threads and width in turn, with fresh seeds, and ends "
         "within its budget. Unless their length is given, trials are made longer until counters "

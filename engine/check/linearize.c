@@ -13,7 +13,7 @@ struct judgement {
     size_t next_from; /* the first of the old boundary's objects that has not been passed */
     size_t to_capacity;
 
-    /* Of the object in hand. */
+    /* These describe the object that is being judged. */
     struct boundary_object edge;
     uint32_t left_before_cut; /* calls that the order has yet to report */
     uint32_t unexplained;

@@ -14,7 +14,7 @@
 
 enum linearize_result { LINEARIZE_YES, LINEARIZE_NO, LINEARIZE_UNDECIDED };
 
-/* What the caller asks, and what it is told. */
+/* The caller's question, and the search's answer. */
 struct order_query {
     struct model *model;
     bool narrow; /* only for a log without marks */

@@ -8,7 +8,7 @@
 #include <errno.h>
 
 /* The listener may look up a source line, and the workload must not notice. */
-static void tell(void (*listen)(const struct access *access), const struct access *access)
+static void notify(void (*listen)(const struct access *access), const struct access *access)
 {
     if (!scheduler.tracing) {
         listen(access);
@@ -24,7 +24,7 @@ static void tell(void (*listen)(const struct access *access), const struct acces
 void step_begin(const struct access *access)
 {
     if (access_listener)
-        tell(access_listener->before, access);
+        notify(access_listener->before, access);
     /* Only now, since another thread may just have freed it. */
     if (arena_is_freed(access->address) && access->kind != ACCESS_LIBRARY_CALL)
         heap_report_use_after_free(access);
@@ -33,7 +33,7 @@ void step_begin(const struct access *access)
 void step_end(const struct access *access)
 {
     if (access_listener)
-        tell(access_listener->after, access);
+        notify(access_listener->after, access);
     if (near_misses)
         near_miss_access(access);
 }

@@ -1,4 +1,4 @@
-/* The experiments' curves as one SVG element: probability, hazard, and time until an error. */
+/* The experiments' curves as one SVG element: probability, hazard, and time to failure. */
 #ifndef REPORT_PLOTS_FIGURE_H
 #define REPORT_PLOTS_FIGURE_H
 

@@ -24,7 +24,7 @@ struct held_tag {
     struct trace_moment taken;
 };
 
-/* The tags that a thread has had in hand lately. */
+/* The tags that a thread has held lately. */
 struct recent_tags {
     uint64_t count;
     struct held_tag tags[REMEMBERED];

@@ -73,7 +73,7 @@ stops_cleanly() {
     [ "$(sql 'SELECT min(elapsed_seconds) < 10 FROM results')" = 1 ]
 }
 
-@test "a trial killed from outside, as the out-of-memory killer does, is an error" {
+@test "a trial killed from outside, as the out-of-memory killer does, is spoiled" {
     for signal in KILL TERM SEGV; do
         start reusectl stress --bits 48 --threads 2 --duration 1h --trials 1 --format json
         eventually has_trial 2
@@ -85,7 +85,7 @@ stops_cleanly() {
     done
 }
 
-@test "a limit on threads or processes gives errors, not failures" {
+@test "a limit on threads or processes gives spoiled trials, not failures" {
     skip_if_sanitized
     chmod 777 .
     unprivileged --version
@@ -95,7 +95,7 @@ stops_cleanly() {
     [ "$(sql 'SELECT outcome, failed FROM results')" = "error|" ]
 }
 
-@test "a limit on memory gives errors, not failures" {
+@test "a limit on memory gives spoiled trials, not failures" {
     skip_if_sanitized
     run -71 prlimit --as=$((200 << 20)) reusectl stress --bits 48 --threads 1024 --trials 1
     contains "$output" "to be had"

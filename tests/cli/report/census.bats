@@ -86,7 +86,7 @@ metronome() {
 }
 
 @test "the first width in the text is the one that the manual's table gives" {
-    leads_with() {
+    advises() {
         local expected text
         reusectl census "${SIMULATED[@]}" --trials 3 --workload "$1" "${@:4}" --output census.json
         expected=$(jq -e --arg basis "$2" ".experiments[0]
@@ -94,9 +94,9 @@ metronome() {
         text=$(prose report --workload "$1" "${@:4}")
         [[ ${text%% bits*} == *"Take at least $expected" ]]
     }
-    leads_with bst any_age .target.any_age_bits --target 1d --worst-stall 30s
-    leads_with kcas any_age .target.any_age_bits --target 1d
-    leads_with kcas worst_stall '[.target.bits, .worst_stall.bits] | max' --target 1d --worst-stall 30s
+    advises bst any_age .target.any_age_bits --target 1d --worst-stall 30s
+    advises kcas any_age .target.any_age_bits --target 1d
+    advises kcas worst_stall '[.target.bits, .worst_stall.bits] | max' --target 1d --worst-stall 30s
 }
 
 # The simulator is several times slower than a lone owner, and so are threads that contend.
@@ -167,7 +167,7 @@ metronome() {
     contains "$(prose stress "${SIMULATED[@]}" --bits 24 --trials 1)" "of the way to a false match at 24 bits"
 }
 
-@test "one thread exercises no race, and is told so" {
+@test "a census of one thread says that it exercises no race" {
     contains "$(prose census "${SIMULATED[@]}" --threads 1 --trials 1)" "did not exercise the race"
 }
 

@@ -18,7 +18,7 @@ labels() {
     reusectl report "$@" --format json | jq -r '[.experiments[].label] | join("; ")'
 }
 
-@test "a missing database is an error, and an empty one is a sentence" {
+@test "a missing database is an error, and an empty one is said to be empty" {
     refused 66 "$REUSECTL_DB" report
     store --bits 20
     sql 'DELETE FROM trials'

@@ -84,7 +84,7 @@ QUICK=(--threads 2 --duration 5ms)
     [ "$(sql 'SELECT count(*) <= 5, ending FROM trials, soaks')" = "1|spoiled" ]
 }
 
-@test "one spoiled trial is told too, and --nice reaches the trials" {
+@test "one spoiled trial is reported too, and --nice reaches the trials" {
     start reusectl soak --for 1h --threads 2 --duration 300ms --nice 19 --verbose
     spoil() { has_trial 2 && nice=$(ps -o nice= -p "$trial") && kill -KILL "$trial"; }
     spoil_one() { spoil && sleep 0.05 && grep -q 'bits: error' err; }
