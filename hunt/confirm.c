@@ -88,11 +88,12 @@ static void leave_untraced(const struct hunt *hunt, struct witness *witness,
         witness->trace.bits =
             witness->counters.count != 0 ? witness->counters.items[0].bits : NO_BITS;
     witness->trace.confirmed = witness->confirmed;
-    snprintf(witness->trace.note, sizeof witness->trace.note,
-             "The budget left no time to record the trace. A replay of the witness shows it.");
+    snprintf(
+        witness->trace.note, sizeof witness->trace.note,
+        "The trace could not be recorded within the budget. A replay of the witness shows it.");
 }
 
-enum traced { TRACED, NO_TIME, REFUSED };
+enum traced { TRACED, UNFINISHED, REFUSED };
 
 static enum traced run_traced(struct hunt *hunt, struct witness *witness, bool fast_forward,
                               uint64_t grace_ns, struct attempt *attempt)
@@ -102,7 +103,13 @@ static enum traced run_traced(struct hunt *hunt, struct witness *witness, bool f
     if (trace_witness(witness, hunt->info, fast_forward,
                       &(struct cancel_check){has_time, &deadline}, attempt, &hunt->problem))
         return TRACED;
-    return hunt->problem.status == EX_TEMPFAIL ? NO_TIME : REFUSED;
+    /* A long lap may need more memory than there is, and the failure is then no less likely. */
+    if (hunt->problem.status == EX_OSERR) {
+        hunt->errors++;
+        snprintf(hunt->last_error, sizeof hunt->last_error, "%s", hunt->problem.message);
+    }
+    return hunt->problem.status == EX_TEMPFAIL || hunt->problem.status == EX_OSERR ? UNFINISHED
+                                                                                   : REFUSED;
 }
 
 /* Records the trace of a witness as it was found. `known` is a run of it that has been made. */
@@ -116,7 +123,7 @@ static enum confirmation trace_as_found(struct hunt *hunt, struct witness *witne
     const enum traced traced =
         run_traced(hunt, witness, known->skipped_operations != 0, TRACING_GRACE, &attempt);
 
-    if (traced == NO_TIME)
+    if (traced == UNFINISHED)
         leave_untraced(hunt, witness, &known->trial);
     else if (traced == REFUSED || (!same_ending(&attempt.ending, &witness->ending) &&
                                    !trace_refuse_unrepeatable(&witness->trace, &hunt->problem)))
@@ -127,24 +134,18 @@ static enum confirmation trace_as_found(struct hunt *hunt, struct witness *witne
 /* Runs every operation of `full`, and makes it the witness if that fails. */
 static enum confirmation run_in_full(struct hunt *hunt, struct witness *full, uint64_t grace_ns)
 {
-    struct attempt attempt = {0};
+    struct attempt attempt;
 
     hunt->phase = HUNT_CONFIRMING;
 
     const enum traced traced = run_traced(hunt, full, false, grace_ns, &attempt);
 
-    /* A long lap may need more memory than there is, and the failure is then no less likely. */
-    if (traced == REFUSED && hunt->problem.status == EX_OSERR) {
-        hunt->errors++;
-        snprintf(hunt->last_error, sizeof hunt->last_error, "%s", attempt.trial.detail);
-        return TOO_SLOW;
-    }
     if (traced != TRACED)
-        return traced == NO_TIME ? TOO_SLOW : CANNOT_CONTINUE;
+        return traced == UNFINISHED ? TOO_SLOW : CANNOT_CONTINUE;
     hunt_count_run(hunt, &attempt);
     if (!outcome_is_failure(attempt.ending.outcome)) {
         hunt->refuted += !attempt.trial.undecided;
-        return PASSED_IN_FULL;
+        return attempt.trial.undecided && hunt->info->instrumented ? TOO_SLOW : PASSED_IN_FULL;
     }
     full->ending = attempt.ending;
     full->confirmed = full->trace.confirmed = true;
@@ -231,17 +232,37 @@ static enum confirmation shrink_real_failure(struct hunt *hunt, struct witness *
     return is_done ? CONFIRMED : trace_as_found(hunt, witness, &latest, CONFIRMED);
 }
 
+/* A failure after a restore counts only in a fresh process, and the trace is the last chance of
+ * one. */
+static enum confirmation leave_unrepeated(struct hunt *hunt, struct witness *witness,
+                                          const struct attempt *found)
+{
+    struct attempt attempt;
+
+    if (hunt->unshrunk)
+        return TOO_SLOW;
+    if (run_traced(hunt, witness, found->skipped_operations != 0, TRACING_GRACE, &attempt) !=
+            TRACED ||
+        !same_ending(&attempt.ending, &witness->ending))
+        leave_untraced(hunt, witness, &found->trial);
+    return witness->confirmed ? CONFIRMED : TOO_SLOW;
+}
+
 enum confirmation confirm_failure(struct hunt *hunt, struct witness *witness, struct attempt found,
                                   bool from_snapshot)
 {
     hunt->turns_found = witness->interleaving.length;
     if (from_snapshot) {
-        if (!run_again(hunt, witness, &found))
-            return trace_as_found(hunt, witness, &found, TOO_SLOW);
-        if (!outcome_is_failure(found.ending.outcome)) {
+        struct attempt again = found;
+
+        if (!run_again(hunt, witness, &again) || again.trial.outcome == OUTCOME_ERROR)
+            return leave_unrepeated(hunt, witness, &found);
+        if (!outcome_is_failure(again.ending.outcome)) {
+            hunt->refuted++;
             hunt->single_ending = true;
             return NOT_REPEATED;
         }
+        found = again;
         witness->ending = found.ending;
     }
     if (hunt->unshrunk)

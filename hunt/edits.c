@@ -101,7 +101,7 @@ bool halve_operations(struct witness *witness, uint32_t position, uint32_t amoun
     return true;
 }
 
-/* A lap that only set the scene may do as well as `amount` operations. */
+/* A lap that only prepared the state may do as well as `amount` operations. */
 bool cut_lap(struct witness *witness, uint32_t position, uint32_t amount)
 {
     struct turn *const turn = &witness->interleaving.turns[position];

@@ -1,6 +1,7 @@
 #include "hunt/shrink.h"
 
 #include "engine/interrupt.h"
+#include "engine/sim/log.h"
 #include "hunt/edits.h"
 
 #include <stdlib.h>
@@ -63,8 +64,12 @@ static bool judge_candidate(void *context, const struct trial_request *request,
 
     (void)request;
     batch->candidates[batch->judged++].ending = attempt_of(result).ending;
-    /* A hang is slow to judge and says the least, so no other failure is given up for one. */
-    batch->won = result->log && outcome_is_failure(outcome) &&
+    /*
+     * A run whose lap was cut short is not the one that the witness describes. A hang is slow to
+     * judge and says the least, so no other failure is given up for one.
+     */
+    batch->won = result->log && result->log->coverage.laps_out_of_reach == 0 &&
+                 outcome_is_failure(outcome) &&
                  (outcome != OUTCOME_HANG || batch->latest->trial.outcome == OUTCOME_HANG);
     if (batch->won)
         *batch->latest = attempt_of(result);

@@ -170,9 +170,10 @@ static void summarize_gaps(struct page *page, const struct hunt *hunt)
                  "In %s run%s, some history was undecided: the checker could not judge it.",
                  human_count(hunt->undecided).text, plural(hunt->undecided));
     if (hunt->single_ending)
-        page_say(page, TONE_NOTE,
-                 "The workload keeps state that a snapshot cannot restore, so each lap had only "
-                 "one ending.");
+        page_say(page, TONE_WARNING,
+                 "A failure after a snapshot did not repeat in a fresh process, and was dropped. "
+                 "The workload keeps state that a snapshot cannot restore, so from then on each "
+                 "lap had only one ending.");
 }
 
 void hunt_summarize_on_page(struct page *page, const struct hunt *hunt)

@@ -20,7 +20,7 @@ static const struct flag runs_flag = {
     .name = "runs",
     .type = FLAG_NUMBER,
     .min = 1,
-    .help = "give up after so many runs, which unlike --for is the same search on any machine",
+    .help = "give up after so many runs; unlike --for, this is the same search on any machine",
 };
 
 struct hunt_command {
@@ -258,6 +258,8 @@ static const char *unchecked_part(const struct hunt *hunt)
         return info->has_no_atomics ? "no atomic access was seen" : "some atomics have no hooks";
     if (hunt->survey.cut_short)
         return "the survey of counters was cut short";
+    if (hunt->single_ending)
+        return "a failure did not repeat in a fresh process";
     if (hunt->real_laps_only)
         return "fast-forward proved wrong about this workload";
     if (hunt->undecided != 0)

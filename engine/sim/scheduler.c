@@ -159,13 +159,13 @@ enum stop scheduler_advance(struct sim_thread *thread, const struct run_limit *l
     assert(!scheduler.current);
     assert(thread->busy || !(thread->holding || thread->blocked));
     if (limit->operations == 0 && limit->steps == 0)
-        return STOP_AS_TOLD;
+        return STOP_AT_LIMIT;
     if (!scheduler_can_run(thread))
         return STOP_BLOCKED;
     if (scheduler.tracing)
         tracer_switch(thread);
     advance.limit = *limit;
-    advance.stop = STOP_AS_TOLD;
+    advance.stop = STOP_AT_LIMIT;
     advance.key = 0;
     advance.spins = 0;
     advance.overwritten.address = NULL;

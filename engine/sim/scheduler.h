@@ -109,7 +109,7 @@ struct run_limit {
 };
 
 enum stop {
-    STOP_AS_TOLD,
+    STOP_AT_LIMIT,
     STOP_HOLDING,
     STOP_IN_CONFLICT,
     STOP_LAPPED,

@@ -238,5 +238,7 @@ void repeat_play(const struct turn *turn, const struct sim_plan *plan)
     }
     if (plan->lap_limit == 0 || turn->count - repeats_done <= plan->lap_limit)
         repeat_run(turn->count - repeats_done);
+    else if (!lap.stopped)
+        shared_result->log.coverage.laps_out_of_reach++;
     repeat_end();
 }

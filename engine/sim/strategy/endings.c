@@ -34,8 +34,8 @@ enum {
 struct hold {
     const struct sim_plan *plan;
     uint64_t *random;
-    const struct sim_thread *victim;
-    uint32_t victim_index;
+    const struct sim_thread *held;
+    uint32_t held_index;
     struct approach approach;
     bool is_near; /* the approach has left the counter a little short of its goal */
 };
@@ -125,14 +125,14 @@ static uint32_t draw_other(const struct hold *hold, uint32_t lapping_share)
 
     if (hold->is_near && reusectl_below(hold->random, 4) < lapping_share)
         return period->turns[reusectl_below(hold->random, period->length)].thread;
-    return anyone_but(hold->victim_index, hold->random);
+    return anyone_but(hold->held_index, hold->random);
 }
 
 /* Runs the others until the held value is back, and returns whether it is. */
 static bool bring_back(const struct hold *hold)
 {
     uint64_t *const random = hold->random;
-    const struct triggers triggers = {.holder = hold->victim};
+    const struct triggers triggers = {.holder = hold->held};
     const uint32_t lapping_share = reusectl_below(random, 4);
     uint64_t distance = hold->is_near ? approach_distance(&hold->approach) : 0;
     struct mix mix = draw_mix(random);
@@ -160,13 +160,13 @@ static void play_ending(const struct hold *hold)
     const struct mix mix = draw_mix(random);
 
     if (bring_back(hold)) {
-        coverage_note_recurrence(hold->victim);
+        coverage_note_recurrence(hold->held);
         shared_result->log.laps++;
         /* The word may keep its value while much else changes. */
         if (reusectl_below(random, 2) == 0)
-            play_a_few(&mix, 3, hold->victim_index, random);
+            play_a_few(&mix, 3, hold->held_index, random);
     }
-    play_some(&mix, hold->victim_index, (struct triggers){0}, random);
+    play_some(&mix, hold->held_index, (struct triggers){0}, random);
     play_a_few(&mix, 6, NO_THREAD, random);
 }
 
@@ -182,7 +182,7 @@ static bool run_lap(struct hold *hold)
     const uint64_t margin = draw_widely(random, 1, is_long ? 9 : 4);
 
     hold->is_near = false;
-    if (!approach_aim(approach, hold->victim, hold->plan, random))
+    if (!approach_aim(approach, hold->held, hold->plan, random))
         return true;
     /* Code can go wrong at the wrap itself, or where a signed counter turns negative. */
     if (reusectl_below(random, WRAP_ODDS) == 0) {
@@ -204,23 +204,23 @@ static uint64_t hold_and_lap(struct hold *hold)
     const struct mix mix = draw_mix(random);
 
     prepare(random);
-    hold->victim = hold_at(reusectl_below(random, 8) ? coverage_choose_site(random) : NULL, random);
-    if (!hold->victim)
+    hold->held = hold_at(reusectl_below(random, 8) ? coverage_choose_site(random) : NULL, random);
+    if (!hold->held)
         return 0;
-    hold->victim_index = hold->victim->worker.index;
-    coverage_note_hold(hold->victim);
+    hold->held_index = hold->held->worker.index;
+    coverage_note_hold(hold->held);
     scheduler.watching = true;
-    scheduler.watched_tag = hold->victim->tag;
-    play_a_few(&mix, 3, hold->victim_index, random);
+    scheduler.watched_tag = hold->held->tag;
+    play_a_few(&mix, 3, hold->held_index, random);
     if (reusectl_below(random, 3) != 0)
-        finish_others(hold->victim_index, random);
+        finish_others(hold->held_index, random);
     hold->approach.operations_run = 0;
     hold->is_near = false;
     /* A pointer needs no lap to come back, even in a word that has a counter too. */
     if (hold->plan->lap_limit != 0 && reusectl_below(random, 4) != 0 && !run_lap(hold))
         return 0;
-    /* A thread that got stuck may have let the victim go. */
-    if (!hold->victim->busy)
+    /* A thread that got stuck may have let the held thread go. */
+    if (!hold->held->busy)
         return 0;
     return lesser(LEAST_ENDINGS + hold->approach.operations_run / LAP_OPERATIONS_PER_ENDING,
                   MOST_ENDINGS);

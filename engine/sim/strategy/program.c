@@ -97,26 +97,27 @@ static void play_by_priority(uint64_t *random)
     }
 }
 
-/* Runs the others until the word that the victim holds has come back, or they can go no further. */
-static void play_around(const struct sim_thread *victim, uint64_t *random)
+/* Runs the others until the word that the held thread holds has come back, or they can go no
+ * further. */
+static void play_around(const struct sim_thread *held, uint64_t *random)
 {
     const uint32_t longest_log =
         1 + reusectl_below(random, 2 * length_log < 16 ? 2 * length_log : 16);
 
-    coverage_note_hold(victim);
+    coverage_note_hold(held);
     for (uint32_t turns = 0, spins = 0, thread;
          turns < MOST_LAP_TURNS && spins < scheduler.count && may_go_on() &&
-         (thread = draw_runnable(victim->worker.index, random)) != NO_THREAD;
+         (thread = draw_runnable(held->worker.index, random)) != NO_THREAD;
          turns++) {
         const uint64_t steps = draw_widely(random, longest_log / 2, longest_log);
         const uint64_t writes = scheduler.writes;
-        const enum stop stop = run(thread, steps, (struct triggers){.holder = victim}, random);
+        const enum stop stop = run(thread, steps, (struct triggers){.holder = held}, random);
 
-        /* Threads that only spin are waiting for the victim. */
+        /* Threads that only spin are waiting for the held thread. */
         spins = scheduler.writes != writes ? 0 : spins + (stop == STOP_IN_CONFLICT);
         if (stop != STOP_LAPPED)
             continue;
-        coverage_note_recurrence(victim);
+        coverage_note_recurrence(held);
         shared_result->log.laps++;
         /* The thread that brought it back may still have something to do, such as a wake-up. */
         if (reusectl_below(random, 2) == 0)
@@ -125,7 +126,7 @@ static void play_around(const struct sim_thread *victim, uint64_t *random)
             break;
     }
     if (may_go_on())
-        run(victim->worker.index, draw_widely(random, 0, 5), (struct triggers){0}, random);
+        run(held->worker.index, draw_widely(random, 0, 5), (struct triggers){0}, random);
 }
 
 static void play_aimed(uint64_t *random)

@@ -71,7 +71,7 @@ enum stop play_turn(const struct turn *turn, struct triggers triggers)
     const struct sim_thread *const holder = &scheduler.threads[turn->holder];
     struct run_limit limit = {
         .operations = turn->count, .call = (uint8_t)turn->call, .seeded = true, .seed = turn->seed};
-    enum stop stop = STOP_AS_TOLD;
+    enum stop stop = STOP_AT_LIMIT;
 
     if (turn->thread >= scheduler.count || turn->holder >= scheduler.count)
         return STOP_BLOCKED;

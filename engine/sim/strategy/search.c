@@ -133,22 +133,22 @@ static const struct sim_thread *hold_someone(uint64_t *random)
     return NULL;
 }
 
-/* Holds a thread until the tag in its hand is issued again, and then interleaves the two. */
+/* Holds a thread until the tag that it read is issued again, and then interleaves the two. */
 static void play_aimed(const struct sim_plan *plan, uint64_t *random)
 {
-    const struct sim_thread *const victim = scheduler.count > 1 ? hold_someone(random) : NULL;
+    const struct sim_thread *const held = scheduler.count > 1 ? hold_someone(random) : NULL;
 
-    if (!victim)
+    if (!held)
         return;
 
-    const uint32_t holder = victim->worker.index;
-    const uint32_t owner = reusectl_tag_kind(victim->tag) == REUSECTL_SHARED_KIND
+    const uint32_t holder = held->worker.index;
+    const uint32_t owner = reusectl_tag_kind(held->tag) == REUSECTL_SHARED_KIND
                                ? anyone_but(holder, random)
-                               : reusectl_tag_owner(victim->tag);
+                               : reusectl_tag_owner(held->tag);
 
     if (owner >= scheduler.count)
         return;
-    coverage_note_hold(victim);
+    coverage_note_hold(held);
     if (plan->skip_ahead) {
         run(owner, 1, 0, random);
         play((struct turn){TURN_SKIP_TO_WRAP, owner, holder, .count = SKIP_MARGIN}, random);
@@ -156,7 +156,7 @@ static void play_aimed(const struct sim_plan *plan, uint64_t *random)
     if (play((struct turn){TURN_LAP, owner, holder, .count = plan->lap_limit}, random) !=
         STOP_LAPPED)
         return;
-    coverage_note_recurrence(victim);
+    coverage_note_recurrence(held);
     for (uint32_t turns = 1 + reusectl_below(random, 2); turns > 0; turns--) {
         if (scheduler.threads[owner].busy)
             run(owner, 0, 1 + reusectl_below(random, operation_steps() / 2 + 1), random);
