@@ -36,7 +36,9 @@ static _Thread_local struct {
     bool is_runner;
     bool has_swapped;
     uint64_t random;
-    uint64_t gap; /* of a program's thread */
+    uint64_t gap;                         /* of a program's thread */
+    const struct reusectl_worker *worker; /* NULL in a program's thread */
+    uint64_t operations;                  /* that it had finished when `recent` was begun */
     struct recent_reads recent;
 } self;
 
@@ -105,16 +107,28 @@ static void disturb_program(void)
     reusectl_probes.countdown = reusectl_below(&self.random, lesser(self.gap, UINT32_MAX));
 }
 
+/* The first load of a word in an operation checks nothing, whatever earlier operations read. */
+static bool is_check(const struct access *access)
+{
+    const uint64_t finished = atomic_load_explicit(&self.worker->operations, memory_order_relaxed);
+    uint128_t held;
+
+    if (finished != self.operations) {
+        self.operations = finished;
+        self.recent.count = 0;
+    }
+    return access_is_check(&self.recent, access, &held);
+}
+
 /* No hook tells whose counter a word holds, so each counts as one that any thread advances. */
 static void before_access(const struct access *access)
 {
     const uint64_t tag = reusectl_tag(REUSECTL_SHARED_KIND, 0, 0);
-    uint128_t held;
 
     if (program && self.stop)
         disturb_program();
     else if (self.stop)
-        disturb(!self.is_runner && access_is_check(&self.recent, access, &held) &&
+        disturb(!self.is_runner && is_check(access) &&
                 stall_is_due(&self.has_swapped, access->kind == ACCESS_CAS, tag, &self.random));
 }
 
@@ -172,6 +186,7 @@ void chaos_join(const struct trial_context *run, const struct reusectl_worker *w
     if (program || run->config.threads == 1)
         return;
     join(run, worker->index, worker->stop);
+    self.worker = worker;
     self.is_runner = worker->index == RUNNER;
     if (!self.is_runner) {
         prctl(PR_SET_TIMERSLACK, (unsigned long)TIMER_SLACK_NS);
