@@ -125,7 +125,9 @@ static void read_shared_result(const struct trial_request *request, struct share
     if (trial->outcome == OUTCOME_ERROR && shared->obstacle < OBSTACLE_COUNT)
         result->obstacle = (enum obstacle)shared->obstacle;
     if (trial->outcome == OUTCOME_OK) {
-        trial->undecided = shared->undecided;
+        /* A search tries few threads and few calls on purpose, so it judges its runs as a whole. */
+        trial->vacuous = shared->vacuous;
+        trial->undecided = shared->undecided || (shared->vacuous && !request->plan);
         result->costs = shared->costs;
         result->cpu_ns = shared->cpu_ns;
         if (shared->has_census && accept_census(&shared->census))

@@ -74,6 +74,7 @@ struct trial {
     uint64_t size; /* the one that it ran with */
     enum outcome outcome;
     bool undecided; /* it is ok, but its history could not be judged */
+    bool vacuous;   /* it is ok, but an adapter let nothing through; not stored */
     uint64_t races_ignored;
     char detail[TEXT_SIZE]; /* empty for ok; may hold a workload's own words */
     uint64_t operations;

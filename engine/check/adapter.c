@@ -75,6 +75,9 @@ static void *setup(const struct reusectl_config *config)
     adapter.keys = keys > FEWEST_KEYS ? (uint32_t)keys : FEWEST_KEYS;
     adapter.seed = config->seed;
     adapter.self = adapter.create(config);
+    /* Outside a set, false claims nothing. The driver clears this once it has something to judge.
+     */
+    shared_result->vacuous = !found->shape.has_keys;
     return driver->setup();
 }
 

@@ -35,6 +35,7 @@ struct shared_result {
     char detail[TEXT_SIZE];
     struct fault fault;
     bool undecided; /* some history could not be judged */
+    bool vacuous;   /* an adapter refused so many calls that there was nothing to judge */
     uint64_t races_ignored;
 
     uint64_t operations;

@@ -53,7 +53,8 @@ static void say_what_was_not_checked(struct page *page, const struct analysis *a
     if (total->undecided > 0)
         page_say(page, TONE_WARNING,
                  "%s trial%s undecided: nothing was seen to fail, but the history could not be "
-                 "judged. No figure here takes such a trial for a pass, and upper limits count it "
+                 "judged, or the adapter let nothing through. No figure here takes such a trial "
+                 "for a pass, and upper limits count it "
                  "as a failure.",
                  human_count(total->undecided).text, total->undecided == 1 ? " is" : "s are");
     if (total->races_ignored > 0)

@@ -5,6 +5,7 @@
  */
 #include "engine/check/driver.h"
 #include "engine/child/pages.h"
+#include "engine/child/verdict.h"
 #include "engine/real/worker_pool.h"
 
 struct user {
@@ -94,6 +95,7 @@ static void check(void *state)
         for (uint32_t writer = 0; writer <= writer_mask; writer++) {
             if (!was_written(users, reader->highest_read[writer]))
                 cell_fail_unwritten(reader->thread, reader->highest_read[writer]);
+            shared_result->vacuous &= reader->highest_read[writer] == 0;
         }
     }
 }

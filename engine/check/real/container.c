@@ -328,6 +328,8 @@ static void check(void *state)
 
     if (left.count != 0 || left.sum != 0 || left.cubes != 0)
         fail_balance(left);
+    for (uint32_t thread = 0; thread < adapter.threads; thread++)
+        shared_result->vacuous &= container.accounts[thread].serial == 0;
     if (adapter.order != ORDER_ANY && atomic_load(&container.wrapped))
         shared_result->undecided = true;
 }

@@ -5,6 +5,7 @@
  */
 #include "engine/check/driver.h"
 #include "engine/child/pages.h"
+#include "engine/child/verdict.h"
 #include "engine/real/worker_pool.h"
 
 enum {
@@ -29,6 +30,7 @@ struct holder {
     uint32_t count;
     uint32_t goal;
     uint32_t calls;
+    bool has_acquired;
     struct holding held[MOST_HELD];
 };
 
@@ -70,6 +72,7 @@ static inline bool acquire(struct holder *own)
 
     if (!adapter.calls[CALL_ADD].by_result(adapter.self, own->thread, &id))
         return false;
+    own->has_acquired = true;
     hold(own, id);
     return true;
 }
@@ -116,8 +119,12 @@ static void acquire_the_rest(void *argument)
 
 static void check(void *state)
 {
-    for (uint32_t thread = 0; thread < adapter.threads; thread++)
-        pool_call(thread, acquire_the_rest, (struct holder *)state + thread);
+    struct holder *const holders = state;
+
+    for (struct holder *holder = holders; holder < holders + adapter.threads; holder++) {
+        pool_call(holder->thread, acquire_the_rest, holder);
+        shared_result->vacuous &= !holder->has_acquired;
+    }
 }
 
 const struct driver real_ids = {setup, operate, repeat, check};

@@ -4,6 +4,7 @@
  */
 #include "engine/check/sim/call.h"
 #include "engine/child/state.h"
+#include "engine/child/verdict.h"
 
 #include <inttypes.h>
 
@@ -19,6 +20,7 @@ struct cell {
     uint32_t last_number;
     bool wrapped; /* numbers have been used again, so none is known to be unwritten */
     bool lapped;
+    bool written;                          /* some write has returned true */
     uint32_t refused[REMEMBERED_REFUSALS]; /* numbers whose writes returned false */
     struct write writes[];                 /* by thread */
 };
@@ -54,6 +56,7 @@ static bool write_pair(struct cell *cell, uint32_t thread, uint64_t draw)
 
     TRACE_CALL("write({%" PRIu64 ", %" PRIu64 "}) returns %s", pair[0], pair[1], truth(done));
     own->number = 0;
+    cell->written |= done;
     if (!done && number < FIRST_LAP_NUMBER && !cell->wrapped) {
         if (own->reader >= 0)
             cell_fail_unwritten((uint32_t)own->reader, number);
@@ -87,6 +90,8 @@ static bool read_pair(struct cell *cell, uint32_t thread)
     if (!pair_is_whole(pair))
         cell_fail_torn(thread, pair);
     check_written(cell, thread, (uint32_t)pair[0]);
+    if (cell->written)
+        shared_result->vacuous = false;
     return true;
 }
 

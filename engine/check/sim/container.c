@@ -67,6 +67,7 @@ static inline bool take(struct container *container, uint32_t thread)
 
     if (done) {
         TRACE_CALL("take() returns %" PRIu64, value);
+        shared_result->vacuous = false;
     } else {
         TRACE_CALL("take() returns nothing");
         container->take_gave_up[thread] = true;

@@ -71,6 +71,7 @@ static bool acquire(struct pool *pool, uint32_t thread)
         return false;
     }
     TRACE_CALL("acquire() returns %" PRIu64, id);
+    shared_result->vacuous = false;
     hold(pool, thread, id);
     for (uint32_t other = 0; other < adapter.threads && pool->releasing != 0; other++) {
         if (pool->releases[other].active && pool->releases[other].id == id)

@@ -61,6 +61,16 @@ fails_natively() {
     passes ids "" --threads 128
 }
 
+@test "a trial in which the adapter let nothing through is undecided" {
+    local schedule
+    for schedule in sim chaos native; do
+        contains "$(trial cell one-writer "$schedule" --threads 1)" "ok 1:"
+        contains "$(trial cell unreadable "$schedule")" "ok 1:"
+        contains "$(trial ids empty "$schedule")" "ok 1:"
+        contains "$(trial queue refuses "$schedule")" "ok 1:"
+    done
+}
+
 @test "a take or a put may sleep" {
     passes queue take-waits
     passes queue take-waits --threads 1
