@@ -210,6 +210,10 @@ static bool take_result(void *context, const struct trial_request *request,
                describe_setting(experiment).text, describe_variant(experiment).text,
                experiment->threads, plural(experiment->threads), outcome_name(trial->outcome),
                trial->detail);
+    } else if (trial->vacuous) {
+        progress_clear(&run->progress);
+        notice("%s let nothing through on %" PRIu32 " thread%s, so that figure is of refused calls",
+               request->info->name, experiment->threads, plural(experiment->threads));
     }
     if (!benchmarks_add(&run->results, &run->timed))
         return problem_set(&run->stop, EX_OSERR, "out of memory");

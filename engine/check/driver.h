@@ -8,6 +8,7 @@
 
 enum {
     LARGEST_VALUE = INT32_MAX,
+    THREADS_FOR_ALL_ROLES = 7, /* the most that a hunt draws; stress runs more by default */
     DEPTH_LOG = 10, /* calls that a workload draws fill a structure to about 2^10 values at most */
     /* A cell's second word is its first plus this, so that the two cannot be taken for each other.
      */
@@ -32,7 +33,8 @@ struct adapter {
     uint32_t threads;
     uint32_t keys; /* of a set; they count from 1 */
     uint64_t seed;
-    bool timed; /* the user's code runs at full speed, so ours must cost next to nothing */
+    bool timed;       /* the user's code runs at full speed, so ours must cost next to nothing */
+    bool benchmarked; /* the time is the result, so checks wait until the end */
 };
 
 /* It does not change once setup() has returned. */
@@ -58,6 +60,15 @@ enum shape_call sim_container_awaited_call(void *state);
 static inline bool pair_is_whole(const uint64_t pair[2])
 {
     return pair[0] < PAIR_OFFSET && pair[1] == (pair[0] != 0 ? pair[0] + PAIR_OFFSET : 0);
+}
+
+/*
+ * Whether values may rightly stay inside although none has ever come out. The consumer's role may
+ * belong to a thread that so small a trial lacks. Such a trial is vacuous, and has lost nothing.
+ */
+static inline bool consumer_may_be_absent(void)
+{
+    return adapter.threads < THREADS_FOR_ALL_ROLES;
 }
 
 /* Verdicts that read the same under every schedule. */

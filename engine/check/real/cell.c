@@ -11,6 +11,7 @@
 struct user {
     _Alignas(128) uint32_t thread;
     uint32_t next_number;
+    uint32_t calls;
     bool wrapped;
     uint32_t *highest_read; /* by writer */
 };
@@ -29,8 +30,9 @@ static void *setup(void)
     uint32_t *const numbers = child_map(threads * stride * sizeof *numbers);
 
     for (uint32_t thread = 0; thread < threads; thread++)
-        users[thread] =
-            (struct user){thread, writer_mask + 1 + thread, false, numbers + thread * stride};
+        users[thread] = (struct user){.thread = thread,
+                                      .next_number = writer_mask + 1 + thread,
+                                      .highest_read = numbers + thread * stride};
     return users;
 }
 
@@ -67,7 +69,8 @@ static inline void operate(void *state, struct reusectl_worker *worker)
 {
     struct user *const own = (struct user *)state + worker->index;
 
-    if (reusectl_below(&worker->random, 2) == 0)
+    /* A benchmark takes turns, since a mispredicted branch costs as much as many a call. */
+    if (adapter.benchmarked ? own->calls++ % 2 == 0 : reusectl_below(&worker->random, 2) == 0)
         write_pair(own);
     else
         read_pair(own);

@@ -13,7 +13,7 @@
 
 #include <inttypes.h>
 
-enum { VALUE_BITS = 31, RECEIPTS = 8 << DEPTH_LOG, HORIZON_PERIOD = 64 };
+enum { VALUE_BITS = 31, RECEIPTS = 8 << DEPTH_LOG, HORIZON_PERIOD = 64, PAIRS = 32 };
 
 /* What a consumer knows of one producer's serial numbers. */
 struct sighting {
@@ -35,6 +35,7 @@ struct account {
     uint32_t thread;
     uint32_t serial; /* of the last put that returned true */
     uint32_t takes;
+    bool has_taken;
     bool take_gave_up;
     struct sighting *sightings; /* by producer */
     _Alignas(128) _Atomic uint32_t published_serial;
@@ -223,6 +224,7 @@ REUSECTL_INLINE bool take(struct account *own)
         container_fail_invented(own->thread, value);
     if (container.receipts && !cancel_receipt((uint32_t)value))
         fail_without_receipt(own->thread, (uint32_t)value);
+    own->has_taken = true;
     enter_in(&own->balance, value, -1);
     check_order(own, producer_of(value), serial);
     if (adapter.order == ORDER_LIFO && ++own->takes % HORIZON_PERIOD == 0)
@@ -249,11 +251,68 @@ REUSECTL_INLINE void operate(void *state, struct reusectl_worker *worker)
         make_call(own, call);
 }
 
+/*
+ * A benchmark's batch of puts and takes in turn. It keeps only the sums, and touches no shared word
+ * of ours unless the depth has changed. Returns the number of calls.
+ */
+static uint32_t run_pairs(struct account *own)
+{
+    const bool has_room = own->lane.depth < 1 << DEPTH_LOG;
+    struct balance balance = own->balance;
+    uint32_t calls = has_room ? PAIRS : 0;
+
+    for (uint32_t pair = 0; pair < PAIRS; pair++) {
+        const uint32_t serial = serial_after(own->serial);
+        const uint32_t offered = value_of(own->thread, serial);
+        uint64_t taken = 0;
+
+        if (has_room && adapter.calls[CALL_ADD].by_value(adapter.self, own->thread, offered)) {
+            own->serial = serial;
+            enter_in(&balance, offered, 1);
+        }
+        /* A lone thread's take may be one that sleeps. */
+        if (adapter.threads == 1 && balance.count <= 0)
+            continue;
+        if (adapter.calls[CALL_REMOVE].by_result(adapter.self, own->thread, &taken)) {
+            own->has_taken = true;
+            enter_in(&balance, taken, -1);
+        } else {
+            own->take_gave_up = true;
+        }
+        calls++;
+    }
+    own->lane.unreported += (int32_t)(balance.count - own->balance.count);
+    own->balance = balance;
+    if (own->lane.unreported != 0 || !has_room)
+        traffic_report(&container.traffic, &own->lane);
+    return calls;
+}
+
+/* The usual mix runs until it has shown that no call sleeps. */
+static void benchmark(void *state, struct reusectl_worker *worker)
+{
+    struct account *const own = &container.accounts[worker->index];
+    uint64_t calls = atomic_load_explicit(&worker->operations, memory_order_relaxed);
+
+    while (!atomic_load_explicit(worker->stop, memory_order_relaxed)) {
+        if (traffic_is_free(&container.traffic)) {
+            calls += run_pairs(own);
+        } else {
+            operate(state, worker);
+            calls++;
+        }
+        atomic_store_explicit(&worker->operations, calls, memory_order_relaxed);
+    }
+}
+
 static void repeat(void *state, struct reusectl_worker *worker)
 {
     struct account *const own = &container.accounts[worker->index];
 
-    reusectl_repeat(state, worker, operate);
+    if (adapter.benchmarked)
+        benchmark(state, worker);
+    else
+        reusectl_repeat(state, worker, operate);
     traffic_release_sleepers(&container.traffic, &own->lane, make_call, own);
 }
 
@@ -287,6 +346,15 @@ static struct balance total_balance(void)
         total.cubes += balance->cubes;
     }
     return total;
+}
+
+static bool any_taken(void)
+{
+    for (uint32_t thread = 0; thread < adapter.threads; thread++) {
+        if (container.accounts[thread].has_taken)
+            return true;
+    }
+    return false;
 }
 
 static _Noreturn void fail_balance(struct balance left)
@@ -326,10 +394,11 @@ static void check(void *state)
 
     const struct balance left = total_balance();
 
+    if (!any_taken() && consumer_may_be_absent())
+        return;
     if (left.count != 0 || left.sum != 0 || left.cubes != 0)
         fail_balance(left);
-    for (uint32_t thread = 0; thread < adapter.threads; thread++)
-        shared_result->vacuous &= container.accounts[thread].serial == 0;
+    shared_result->vacuous = !any_taken();
     if (adapter.order != ORDER_ANY && atomic_load(&container.wrapped))
         shared_result->undecided = true;
 }

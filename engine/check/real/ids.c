@@ -102,9 +102,26 @@ static inline void operate(void *state, struct reusectl_worker *worker)
         release(own, (uint32_t)((draw >> 32) * own->count >> 32));
 }
 
+/* A benchmark acquires and releases in turn, and leaves the shared slots to the final check. */
+static inline void alternate(void *state, struct reusectl_worker *worker)
+{
+    struct holder *const own = (struct holder *)state + worker->index;
+    uint64_t *const id = &own->held[0].id;
+
+    if (own->count == 0) {
+        own->count = adapter.calls[CALL_ADD].by_result(adapter.self, own->thread, id);
+        own->has_acquired |= own->count != 0;
+    } else if (adapter.calls[CALL_REMOVE].by_value(adapter.self, own->thread, *id)) {
+        own->count = 0;
+    }
+}
+
 static void repeat(void *state, struct reusectl_worker *worker)
 {
-    reusectl_repeat(state, worker, operate);
+    if (adapter.benchmarked)
+        reusectl_repeat(state, worker, alternate);
+    else
+        reusectl_repeat(state, worker, operate);
 }
 
 /* An id that is both held and free, or free twice, shows only when it is handed out. */
@@ -121,6 +138,10 @@ static void check(void *state)
 {
     struct holder *const holders = state;
 
+    for (struct holder *holder = holders; holder < holders + adapter.threads; holder++) {
+        if (adapter.benchmarked && holder->count != 0)
+            hold(holder, holder->held[--holder->count].id);
+    }
     for (struct holder *holder = holders; holder < holders + adapter.threads; holder++) {
         pool_call(holder->thread, acquire_the_rest, holder);
         shared_result->vacuous &= !holder->has_acquired;

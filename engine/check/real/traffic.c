@@ -55,23 +55,31 @@ static void choose_goal(struct lane *lane, uint64_t batches, bool put_may_sleep)
     }
 }
 
-void traffic_begin_batch(struct traffic *traffic, struct lane *lane)
+void traffic_report(struct traffic *traffic, struct lane *lane)
 {
     const uint64_t change = (uint64_t)lane->unreported * ONE_VALUE;
 
     lane->depth = depth_in(atomic_fetch_add(&traffic->counts, change) + change);
     lane->unreported = 0;
+}
+
+bool traffic_is_free(const struct traffic *traffic)
+{
+    return adapter.threads == 1 ||
+           !(may_sleep(traffic, CALL_ADD) || may_sleep(traffic, CALL_REMOVE));
+}
+
+void traffic_begin_batch(struct traffic *traffic, struct lane *lane)
+{
+    traffic_report(traffic, lane);
     lane->calls_left = BATCH - 1;
-    lane->counting = may_sleep(traffic, CALL_ADD) || may_sleep(traffic, CALL_REMOVE);
+    lane->counting = !traffic_is_free(traffic);
     choose_goal(lane, atomic_fetch_add(&traffic->batches, 1), may_sleep(traffic, CALL_ADD));
 
     /* A lone thread knows the depth without counting, and stays clear of empty. */
-    if (adapter.threads == 1) {
-        lane->counting = false;
-        if (lane->depth < BATCH) {
-            lane->quarters = 4;
-            lane->goal = lane->goal > 1 ? lane->goal : 1;
-        }
+    if (adapter.threads == 1 && lane->depth < BATCH) {
+        lane->quarters = 4;
+        lane->goal = lane->goal > 1 ? lane->goal : 1;
     }
 }
 

@@ -33,6 +33,10 @@ struct lane {
     bool refused[CALL_KINDS];
 };
 
+/* Reports the lane's change of the depth, and learns the others'. */
+void traffic_report(struct traffic *traffic, struct lane *lane);
+/* Whether calls need no counting from now on: none sleeps, or there is only one thread. */
+bool traffic_is_free(const struct traffic *traffic);
 void traffic_begin_batch(struct traffic *traffic, struct lane *lane);
 enum shape_call traffic_admit(struct traffic *traffic, const struct lane *lane,
                               enum shape_call wish, const _Atomic uint32_t *stop);

@@ -22,7 +22,8 @@ struct container {
     struct mix mix;
     int64_t most_inside; /* that the structure is known to have had room for */
     bool puts_sleep;     /* one has been seen to wait for room */
-    bool *take_gave_up;  /* by thread: its take has returned false, so it does not wait */
+    bool any_taken;
+    bool *take_gave_up; /* by thread: its take has returned false, so it does not wait */
 };
 
 static void *setup(void)
@@ -67,6 +68,7 @@ static inline bool take(struct container *container, uint32_t thread)
 
     if (done) {
         TRACE_CALL("take() returns %" PRIu64, value);
+        container->any_taken = true;
         shared_result->vacuous = false;
     } else {
         TRACE_CALL("take() returns nothing");
@@ -194,7 +196,7 @@ static void check(void *state)
     /* The only threads that could take what is left may be those that sleep in a put. */
     if (ledger->putting > 0)
         shared_result->undecided = true;
-    else
+    else if (container->any_taken || !consumer_may_be_absent())
         ledger_close(ledger);
 }
 

@@ -71,6 +71,25 @@ fails_natively() {
     done
 }
 
+@test "values are not lost merely because the consumer is a thread that the trial lacks" {
+    local schedule
+    for schedule in sim chaos native; do
+        contains "$(trial queue roles "$schedule" --threads 1)" "ok 1:"
+        contains "$(trial queue keeps "$schedule" --threads 8)" "checksum 0:"
+    done
+}
+
+@test "a benchmark runs every shape, and still notices a lost value" {
+    local bench=(bench --trials 1 --duration 20ms --workload) shape variant
+    for shape in queue ids cell; do
+        reusectl "${bench[@]}" "$BATS_FILE_TMPDIR/$shape.so" --threads 1,3
+    done
+    for variant in "lifo roles" "lifo take-waits" "lifo small"; do
+        VARIANT=$variant reusectl "${bench[@]}" "$BATS_FILE_TMPDIR/stack.so" --threads 1,3
+    done
+    VARIANT=loses run -1 reusectl "${bench[@]}" "$BATS_FILE_TMPDIR/queue.so" --threads 1
+}
+
 @test "a take or a put may sleep" {
     passes queue take-waits
     passes queue take-waits --threads 1
