@@ -131,14 +131,30 @@ static void *set_up(const struct reusectl_config *config)
     return &program_main;
 }
 
+/* After pthread_exit() in main(), a process lives until its last thread ends, and exits with 0. */
+static void outlive_main(void *unused)
+{
+    (void)unused;
+    real_threads_await_end();
+    exit_program(0);
+}
+
+static _Noreturn void run_real_main(char **arguments)
+{
+    pthread_cleanup_push(outlive_main, NULL);
+    exit_program(program_main(1, arguments, environ));
+    pthread_cleanup_pop(0);
+}
+
 static void run_main(void *state, struct reusectl_worker *worker)
 {
     char name[] = "program";
     char *arguments[] = {name, NULL};
 
     (void)state, (void)worker;
-    if (arena_is_open)
-        libc_self->first_frame = __builtin_frame_address(0);
+    if (!arena_is_open)
+        run_real_main(arguments);
+    libc_self->first_frame = __builtin_frame_address(0);
     exit_program(program_main(1, arguments, environ));
 }
 

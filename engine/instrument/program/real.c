@@ -17,11 +17,53 @@ struct start {
     uint32_t index;
 };
 
+/* The threads that the program has started, and that have not ended. */
+static struct {
+    pthread_mutex_t lock;
+    pthread_cond_t changed;
+    pthread_key_t key; /* its destructor runs however a thread ends */
+    uint32_t count;
+} living = {.lock = PTHREAD_MUTEX_INITIALIZER, .changed = PTHREAD_COND_INITIALIZER};
+
+static void note_end(void *unused)
+{
+    (void)unused;
+    pthread_mutex_lock(&living.lock);
+    living.count--;
+    pthread_cond_signal(&living.changed);
+    pthread_mutex_unlock(&living.lock);
+}
+
+static void create_key(void)
+{
+    if (pthread_key_create(&living.key, note_end) != 0)
+        verdict_give(OUTCOME_ERROR, "no thread-specific key to be had");
+}
+
+static void note_start(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+
+    pthread_once(&once, create_key);
+    pthread_mutex_lock(&living.lock);
+    living.count++;
+    pthread_mutex_unlock(&living.lock);
+}
+
+void real_threads_await_end(void)
+{
+    pthread_mutex_lock(&living.lock);
+    while (living.count != 0)
+        pthread_cond_wait(&living.changed, &living.lock);
+    pthread_mutex_unlock(&living.lock);
+}
+
 static void *run_thread(void *argument)
 {
     const struct start start = *(struct start *)argument;
 
     free(argument);
+    pthread_setspecific(living.key, &living);
     child_worker = (int32_t)start.index;
     fault_prepare_thread();
     chaos_join_program(start.index);
@@ -41,6 +83,7 @@ static int create(pthread_t *id, const pthread_attr_t *attributes, struct start 
         verdict_give(OUTCOME_ERROR, "no memory to be had for a thread");
     *copy = start;
     copy->index = ++started;
+    note_start();
 
     const int error = pthread_create(id, attributes, run_thread, copy);
 

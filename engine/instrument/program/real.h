@@ -6,4 +6,7 @@
 /* These start real threads, and make each known to the engine. */
 extern const struct stand_in real_thread_stand_ins[];
 
+/* Returns once every thread that the program started has ended. */
+void real_threads_await_end(void);
+
 #endif

@@ -135,3 +135,12 @@ place() {
     [[ $(FLAW=status outcome_of native "$FIXTURES/flaws.c") == fault ]]
     [[ $(FLAW=abort outcome_of chaos "$FIXTURES/flaws.c") == fault ]]
 }
+
+@test "a program goes on after pthread_exit() in main(), under every schedule" {
+    local schedule trial=(stress --workload ./leaves.so --trials 1 --seed 1 --schedule)
+    reusectl build "$FIXTURES/main_leaves.c" --output leaves.so
+    for schedule in sim chaos native; do
+        reusectl "${trial[@]}" "$schedule"
+        LATE_FAILURE=1 run -1 reusectl "${trial[@]}" "$schedule"
+    done
+}
