@@ -44,6 +44,7 @@ void hunt_count_run(struct hunt *hunt, const struct attempt *attempt)
         hunt->operations += attempt->trial.operations - attempt->skipped_operations;
         hunt->laps += attempt->laps;
         hunt->undecided += attempt->trial.undecided;
+        hunt->vacuous += attempt->trial.vacuous;
         hunt->races_ignored += attempt->trial.races_ignored;
     }
 }

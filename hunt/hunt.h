@@ -56,6 +56,7 @@ struct hunt {
     uint64_t operations;    /* that really ran */
     uint64_t laps;          /* times that a held value came back */
     uint64_t undecided;
+    uint64_t vacuous; /* runs in which an adapter let nothing through */
     uint64_t races_ignored;
     uint64_t errors;
     char last_error[TEXT_SIZE];

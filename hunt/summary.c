@@ -165,6 +165,10 @@ static void summarize_gaps(struct page *page, const struct hunt *hunt)
     if (unreached != 0 && hunt->info->instrumented)
         page_say(page, TONE_WARNING, "%s lap%s too long to run, and given up.",
                  human_count(unreached).text, unreached == 1 ? " was" : "s were");
+    if (hunt->runs != 0 && hunt->vacuous == hunt->runs)
+        page_say(page, TONE_WARNING,
+                 "Nothing was checked: the adapter let nothing through in any run. If its roles "
+                 "belong to particular threads, give --threads enough to include them.");
     if (hunt->undecided != 0)
         page_say(page, TONE_WARNING,
                  "In %s run%s, some history was undecided: the checker could not judge it.",

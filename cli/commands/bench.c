@@ -184,7 +184,7 @@ static bool next_trial(void *context, struct trial_request *request)
     request->bits = width_of(&run->variants, point->info);
     request->seed =
         trial_seed(run->seed, request->bits, bench_plan_round(&run->plan, run->requested));
-    request->count_hardware_events = true;
+    request->is_benchmark = true;
     run->requested++;
     return true;
 }

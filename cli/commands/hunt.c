@@ -262,6 +262,8 @@ static const char *unchecked_part(const struct hunt *hunt)
         return "a failure did not repeat in a fresh process";
     if (hunt->real_laps_only)
         return "fast-forward proved wrong about this workload";
+    if (hunt->vacuous == hunt->runs)
+        return "the adapter let nothing through";
     if (hunt->undecided != 0)
         return "some histories were undecided";
     if (hunt->errors != 0)

@@ -185,7 +185,8 @@ const struct command list_command = {
         (const struct flag_use[]){
             {.flag = &workload_flag,
              .fallback = "",
-             .help = "only these workloads; a source is built, and an object is loaded and checked"},
+             .help =
+                 "only these workloads; a source is built, and an object is loaded and checked"},
             {.flag = &format_flag},
             {.flag = &output_flag},
             {0},

@@ -190,6 +190,6 @@ void adapter_prepare(const struct trial_context *run)
 
     driver = experiment->schedule == SCHEDULE_SIM ? found->simulated : found->real;
     adapter.timed = experiment->schedule == SCHEDULE_NATIVE;
-    adapter.benchmarked = run->request->count_hardware_events; /* as only bench does */
+    adapter.benchmarked = run->request->is_benchmark;
     size_is_drawn = experiment->size == 0;
 }

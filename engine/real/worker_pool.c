@@ -231,7 +231,7 @@ static void run_program(struct worker_pool *pool)
 uint64_t pool_run(struct trial_context *run)
 {
     struct worker_pool *const pool = &the_pool;
-    struct hardware_counters counters = hardware_open(run->request->count_hardware_events);
+    struct hardware_counters counters = hardware_open(run->request->is_benchmark);
 
     watchdog_prepare();
     numa_interleave();
