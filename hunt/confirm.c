@@ -12,8 +12,13 @@
 #define TRACING_GRACE (3 * SECOND)
 /* A run that takes this long, as one with a spinning check() does, is too slow to shrink. */
 #define SLOW_RUN (4 * SECOND)
+/* A guess on the low side, for a workload in which no counter was timed. */
+#define FASTEST_OPERATION_SECONDS 1e-8
 
-enum { QUICK_LAP = 1 << 21 }; /* operations that are run in full even under --skip-ahead */
+enum {
+    QUICK_LAP = 1 << 21,       /* operations that are run in full even under --skip-ahead */
+    FAR_INTO_SURVEY = 1 << 14, /* operations */
+};
 
 struct deadline {
     struct hunt *hunt;
@@ -191,7 +196,7 @@ static enum confirmation confirm_extrapolation(struct hunt *hunt, struct witness
     const struct found_counter *const counter = &witness->counters.items[0];
     const bool is_quick = known->trial.operations <= QUICK_LAP;
     const double seconds = witness->counters.count == 0
-                               ? 0
+                               ? (double)known->trial.operations * FASTEST_OPERATION_SECONDS
                                : (double)known->trial.operations * counter->wrap_seconds /
                                      counter->operations_per_wrap;
     enum confirmation result = TOO_SLOW;
@@ -250,10 +255,10 @@ static enum confirmation leave_unrepeated(struct hunt *hunt, struct witness *wit
 }
 
 enum confirmation confirm_failure(struct hunt *hunt, struct witness *witness, struct attempt found,
-                                  bool from_snapshot)
+                                  struct origin origin)
 {
     hunt->turns_found = witness->interleaving.length;
-    if (from_snapshot) {
+    if (origin.from_snapshot) {
         struct attempt again = found;
 
         if (!run_again(hunt, witness, &again) || again.trial.outcome == OUTCOME_ERROR)
@@ -268,9 +273,14 @@ enum confirmation confirm_failure(struct hunt *hunt, struct witness *witness, st
     }
     if (hunt->unshrunk)
         return CONFIRMED;
-    if (found.wall_ns < SLOW_RUN && found.skipped_operations == 0 && witness->bits == hunt->bits)
+
+    /* What a survey meets far into a period depends on the count, which every edit would change. */
+    const bool shrinks = found.wall_ns < SLOW_RUN &&
+                         !(origin.from_survey && found.trial.operations > FAR_INTO_SURVEY);
+
+    if (shrinks && found.skipped_operations == 0 && witness->bits == hunt->bits)
         return shrink_real_failure(hunt, witness, &found);
-    if (found.wall_ns < SLOW_RUN)
+    if (shrinks)
         shrink_in_time(hunt, witness, &found);
     if (witness->bits != hunt->bits)
         return confirm_rehearsal(hunt, witness, &found);

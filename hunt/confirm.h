@@ -12,9 +12,15 @@ enum confirmation {
     CANNOT_CONTINUE, /* hunt->problem says why */
 };
 
-/* `found` is the search's own run, and `from_snapshot` says that it had restored one. */
+/* How the search came by a failure. */
+struct origin {
+    bool from_snapshot; /* the run had restored one */
+    bool from_survey;
+};
+
+/* `found` is the search's own run. */
 enum confirmation confirm_failure(struct hunt *hunt, struct witness *witness, struct attempt found,
-                                  bool from_snapshot);
+                                  struct origin origin);
 
 /* Adds a run to the hunt's counts. */
 void hunt_count_run(struct hunt *hunt, const struct attempt *attempt);

@@ -35,6 +35,15 @@ static struct experiment survey_experiment(const struct survey_request *request)
     return experiment;
 }
 
+/* A failure that lies further off than any lap that a hunt would attack is not worth keeping. */
+static void keep_failure(struct survey_failure *failure, const struct trial_request *run,
+                         const struct attempt *attempt)
+{
+    if (failure && !failure->happened && outcome_is_failure(attempt->trial.outcome) &&
+        attempt->trial.operations >> (MAX_BITS + 2) == 0)
+        *failure = (struct survey_failure){true, *run->experiment, *run->plan, (uint32_t)run->seed};
+}
+
 bool counters_survey(const struct survey_request *request, struct counter_survey *survey,
                      struct coverage *coverage, struct problem *problem)
 {
@@ -60,6 +69,7 @@ bool counters_survey(const struct survey_request *request, struct counter_survey
             break;
         if (attempt.obstacle != OBSTACLE_MACHINE && !attempt_is_usable(&attempt, problem))
             return false;
+        keep_failure(request->failure, &trial, &attempt);
         if (log.survey.counters.count >= survey->counters.count)
             *survey = log.survey;
         if (coverage)
@@ -76,7 +86,8 @@ bool counters_survey(const struct survey_request *request, struct counter_survey
 bool counters_discover(const struct workload_info *info, const struct experiment *experiment,
                        uint32_t bits, struct found_counters *counters, struct problem *problem)
 {
-    const struct survey_request request = {info, experiment, bits, FIRST_SURVEY_OPERATIONS, NULL};
+    const struct survey_request request = {info, experiment, bits,
+                                           .operations = FIRST_SURVEY_OPERATIONS};
     struct counter_survey survey;
     const bool done = counters_survey(&request, &survey, NULL, problem);
 

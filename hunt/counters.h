@@ -8,12 +8,21 @@
 /* Enough real operations to see a 16-bit counter wrap where fast-forward declines. */
 enum { FIRST_SURVEY_OPERATIONS = 1 << 19 };
 
+/* A run of a survey in which the workload failed, and all that it takes to repeat it. */
+struct survey_failure {
+    bool happened;
+    struct experiment experiment;
+    struct sim_plan plan;
+    uint32_t seed;
+};
+
 struct survey_request {
     const struct workload_info *info;
     const struct experiment *experiment; /* of any schedule */
     uint32_t bits;                       /* for config->bits */
     uint64_t operations;                 /* that one period may really be repeated for */
     const struct cancel_check *cancel;   /* or NULL */
+    struct survey_failure *failure;      /* keeps the first; or NULL */
 };
 
 /*

@@ -15,6 +15,8 @@ enum {
      */
     RUNS_BEFORE_SURVEY = 16,
     SURVEY_GROWTH = 4,
+    /* The search's own failures are shorter than the survey's, so it gets so many runs first. */
+    RUNS_BEFORE_SURVEY_FAILURE = 64,
 };
 
 struct search {
@@ -23,8 +25,9 @@ struct search {
     uint64_t judged;
     uint64_t survey_at; /* the run before which to survey again */
     uint64_t survey_operations;
+    bool survey_repeated;
     bool found;
-    bool from_snapshot;
+    struct origin origin;
     struct attempt attempt;
     struct witness witness;
     struct {
@@ -52,12 +55,28 @@ static bool is_survey_due(const struct search *search)
     return search->hunt->survey.open_bits != 0 && search->asked >= search->survey_at;
 }
 
+/* The survey's failure is no result if it needed fewer threads than the user has fixed. */
+static bool has_survey_failure(const struct search *search)
+{
+    const struct hunt *const hunt = search->hunt;
+
+    return hunt->survey_failure.happened && !search->survey_repeated && !hunt->orders &&
+           (!hunt->fixed.threads ||
+            hunt->survey_failure.experiment.threads == hunt->experiment.threads);
+}
+
+static bool is_survey_failure_due(const struct search *search)
+{
+    return has_survey_failure(search) && search->asked >= RUNS_BEFORE_SURVEY_FAILURE;
+}
+
 static bool next_run(void *context, struct trial_request *request)
 {
     struct search *const search = context;
     const struct hunt *const hunt = search->hunt;
 
-    if (!has_runs_left(hunt, search->asked) || is_survey_due(search))
+    if (!has_runs_left(hunt, search->asked) || is_survey_due(search) ||
+        is_survey_failure_due(search))
         return false;
 
     const uint64_t index = search->asked++;
@@ -96,7 +115,8 @@ static void take_witness(struct search *search, const struct trial_request *requ
         counters->items[0] = hunt->survey.counters.items[log->attacked_counter];
     }
     interleaving_copy(&witness->interleaving, &log->interleaving);
-    search->from_snapshot = log->restores != 0;
+    search->origin =
+        (struct origin){log->restores != 0, request->plan->strategy == STRATEGY_SURVEY};
 }
 
 static bool judge_run(void *context, const struct trial_request *request,
@@ -124,12 +144,39 @@ static bool judge_run(void *context, const struct trial_request *request,
     return !search->found;
 }
 
+static bool next_survey_run(void *context, struct trial_request *request)
+{
+    struct search *const search = context;
+    const struct hunt *const hunt = search->hunt;
+    const struct survey_failure *const failure = &hunt->survey_failure;
+
+    if (search->survey_repeated)
+        return false;
+    search->survey_repeated = true;
+    *request = (struct trial_request){hunt->info, &failure->experiment, hunt->bits, failure->seed,
+                                      .plan = &failure->plan};
+    return true;
+}
+
+/* That run is known to fail, so it may go a little over the budget. */
+static bool has_time_for_survey_run(void *context)
+{
+    const struct hunt *const hunt = ((const struct search *)context)->hunt;
+
+    return monotonic_ns() < hunt_deadline_ns(hunt) + SECOND && !interrupt_pending();
+}
+
+static bool is_spent(struct search *search)
+{
+    return !has_time(search) || !has_runs_left(search->hunt, search->judged);
+}
+
 /* Returns whether the search should go on. */
 static bool settle_failure(struct search *search, struct witness *witness)
 {
     struct hunt *const hunt = search->hunt;
     const enum confirmation confirmation =
-        confirm_failure(hunt, &search->witness, search->attempt, search->from_snapshot);
+        confirm_failure(hunt, &search->witness, search->attempt, search->origin);
 
     if (confirmation == CANNOT_CONTINUE) {
         hunt->result = HUNT_REFUSED;
@@ -162,8 +209,11 @@ bool hunt_search(struct hunt *hunt, struct witness *witness)
             hunt_survey_counters(hunt, search->survey_operations);
         }
         engine_run(&(struct trial_source){search, next_run, judge_run, has_time});
-        if ((search->found && !settle_failure(search, witness)) || !has_time(search) ||
-            !has_runs_left(hunt, search->judged))
+        if (!search->found && hunt->result != HUNT_REFUSED && has_survey_failure(search) &&
+            (is_survey_failure_due(search) || is_spent(search)))
+            engine_run(&(struct trial_source){search, next_survey_run, judge_run,
+                                              has_time_for_survey_run});
+        if ((search->found && !settle_failure(search, witness)) || is_spent(search))
             break;
     }
     free(search);

@@ -3,7 +3,8 @@
  *
  * It first surveys the workload's counters, to learn whether a wrap is within reach. It then starts
  * simulated runs, each with a strategy and a small setting from hunt/plans.c, until one fails. The
- * failure is shrunk, and run once more to record its trace.
+ * failure is shrunk, and run once more to record its trace. A failure that the survey met counts
+ * too, if the first runs of the search find none.
  *
  * A full lap of a wide counter is slow, so the search takes one of two short cuts. An annotated
  * workload is rehearsed at a narrow width, and a built one is fast-forwarded. What fails by a short
@@ -20,6 +21,7 @@
 
 #include "engine/sim/log.h"
 #include "hunt/attempt.h"
+#include "hunt/counters.h"
 
 enum hunt_phase { HUNT_SEARCHING, HUNT_SHRINKING, HUNT_CONFIRMING };
 enum hunt_result { HUNT_NOTHING, HUNT_FAILED, HUNT_INCONCLUSIVE, HUNT_REFUSED };
@@ -43,6 +45,7 @@ struct hunt {
     /* Filled in by hunt_survey(). The numbers are an annotated workload's. */
     uint64_t started_ns;
     struct counter_survey survey;
+    struct survey_failure survey_failure;
     double operations_per_sequence; /* 0 if the workload issued no tag */
     double wrap_seconds;            /* to run one counter all the way round; likewise */
     double plain_rate;              /* operations a second of a built workload's plain form */

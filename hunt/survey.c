@@ -85,8 +85,8 @@ void hunt_set_plain_rate(struct hunt *hunt, double rate)
 void hunt_survey_counters(struct hunt *hunt, uint64_t operations)
 {
     const struct cancel_check cancel = {is_within_budget, hunt};
-    const struct survey_request request = {hunt->info, &hunt->experiment, hunt->bits, operations,
-                                           &cancel};
+    const struct survey_request request = {hunt->info, &hunt->experiment, hunt->bits,
+                                           operations, &cancel,           &hunt->survey_failure};
     struct counter_survey survey;
 
     if (!counters_survey(&request, &survey, &hunt->coverage, &hunt->problem))

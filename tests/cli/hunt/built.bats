@@ -106,3 +106,11 @@ END
     passes --workload "$LAPS/yielding_lock.c" --runs 40
     holds '.search.errors == 0'
 }
+
+@test "a failure that only the survey of counters meets is reported" {
+    found --workload "$LAPS/overflow.c" --runs 4
+    holds '.confirmed and .detail == "the count overflowed"'
+    run -1 reusectl replay found.witness
+    CPPFLAGS=-DLIMIT_BITS=44 run -2 reusectl hunt --workload "$LAPS/overflow.c" --seed 1 --runs 4 --for 10m
+    CPPFLAGS=-DLIMIT_BITS=52 passes --workload "$LAPS/overflow.c" --runs 4
+}
