@@ -10,7 +10,6 @@ EXTRA_DIST += \
 	bench/large-report \
 	bench/library-orders \
 	bench/litmus-speed \
-	bench/long-laps \
 	bench/long-soak \
 	bench/relacy.cpp \
 	bench/reporting.bash \
@@ -18,7 +17,8 @@ EXTRA_DIST += \
 	bench/store_buffering.c \
 	bench/tree-speed \
 	bench/trial-cost \
-	bench/weak-orders
+	bench/weak-orders \
+	bench/whole-lap
 
 EXTRA_PROGRAMS += bench/switching
 bench_switching_LDADD = $(CORE_LIBS)
