@@ -48,6 +48,7 @@ void snapshot_save(struct snapshot *snapshot)
     snapshot->digest = log->digest;
     snapshot->skips = log->skips;
     snapshot->skipped_operations = log->skipped_operations;
+    snapshot->attacked_counter = log->attacked_counter;
     snapshot->turns = log->interleaving.length;
 }
 
@@ -73,6 +74,7 @@ void snapshot_restore(const struct snapshot *snapshot)
     log->digest = snapshot->digest;
     log->skips = snapshot->skips;
     log->skipped_operations = snapshot->skipped_operations;
+    log->attacked_counter = snapshot->attacked_counter;
     log->interleaving.length = snapshot->turns;
     log->undone_operations -= scheduler.operations - log->skipped_operations;
     log->restores++;

@@ -19,6 +19,7 @@ struct snapshot {
     uint64_t digest;
     uint64_t skips;
     uint64_t skipped_operations;
+    uint32_t attacked_counter;
     uint32_t turns;
 };
 
