@@ -16,7 +16,7 @@ struct trial_request {
     bool count_near_misses;
     const struct found_counters *counters; /* of a built workload: whose near misses to count */
     bool is_benchmark; /* count hardware events, and put off an adapter's checks */
-    bool tight_loop; /* of an adapter: only time its calls; see engine/real/tight_loop.h */
+    bool tight_loop;   /* of an adapter: only time its calls; see engine/real/tight_loop.h */
     const struct sim_plan *plan; /* hunts and replays only; see engine/sim/plan.h */
 };
 
