@@ -29,19 +29,19 @@ static const struct kind {
     const struct driver *real;
     enum order order;
 } kinds[] = {
-    {{.name = "queue", .awaited_call = sim_container_awaited_call},
+    {{"queue", false, sim_container_awaited_call, real_container_lacks_partner},
      "values must come out once each, first in, first out",
      container_calls,
      &sim_container,
      &real_container,
      ORDER_FIFO},
-    {{.name = "stack", .awaited_call = sim_container_awaited_call},
+    {{"stack", false, sim_container_awaited_call, real_container_lacks_partner},
      "values must come out once each, last in, first out",
      container_calls,
      &sim_container,
      &real_container,
      ORDER_LIFO},
-    {{.name = "bag", .awaited_call = sim_container_awaited_call},
+    {{"bag", false, sim_container_awaited_call, real_container_lacks_partner},
      "values must come out once each, in any order",
      container_calls,
      &sim_container,

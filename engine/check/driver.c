@@ -51,3 +51,11 @@ void container_fail_lost(uint64_t value, uint32_t putter, int64_t lost_in_all)
                  "the value %" PRIu64 " was lost: T%" PRIu32 " put it, and it never came out%s",
                  value, putter, others);
 }
+
+void container_fail_all_lost(void)
+{
+    verdict_give(OUTCOME_CHECKSUM,
+                 "every value was lost: no take returned true in any of %" PRIu32
+                 " threads; if the consumer has a higher number, give more --threads",
+                 adapter.threads);
+}

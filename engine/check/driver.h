@@ -53,6 +53,7 @@ extern const struct driver real_container, real_set, real_ids, real_cell;
 
 /* For struct shape. */
 enum shape_call sim_container_awaited_call(void *state);
+bool real_container_lacks_partner(void);
 
 /* What a cell's read is given to overwrite. No write has it. */
 #define UNREAD_WORD UINT64_MAX
@@ -77,6 +78,7 @@ _Noreturn void cell_fail_unwritten(uint32_t reader, uint64_t number);
 _Noreturn void ids_fail_held_twice(uint64_t id, uint32_t holder, uint32_t acquirer);
 _Noreturn void container_fail_invented(uint32_t taker, uint64_t value);
 _Noreturn void container_fail_lost(uint64_t value, uint32_t putter, int64_t lost_in_all);
+_Noreturn void container_fail_all_lost(void);
 
 static inline const char *truth(bool value)
 {

@@ -4,6 +4,8 @@
 
 #include <errno.h>
 
+_Atomic bool shape_has_added;
+
 uint64_t stream_seed(const struct trial_context *run, uint32_t stream, uint32_t worker)
 {
     return trial_seed(run->request->seed, stream, worker);

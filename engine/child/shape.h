@@ -2,6 +2,7 @@
 #ifndef ENGINE_CHILD_SHAPE_H
 #define ENGINE_CHILD_SHAPE_H
 
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -22,6 +23,21 @@ struct shape {
      * thread would release them, or CALL_ANY if they have no right to be waiting. May be NULL.
      */
     enum shape_call (*awaited_call)(void *state);
+    /*
+     * Asked when real threads sleep for good. True if they may only be waiting for a role that no
+     * thread of this trial has. May be NULL.
+     */
+    bool (*lacks_partner)(void);
 };
+
+/* Whether a put, an acquire or a write has returned true on a real thread. */
+extern _Atomic bool shape_has_added;
+
+/* Relaxed is enough, since it is read while the workers rest or sleep. */
+static inline void shape_note_added(void)
+{
+    if (!atomic_load_explicit(&shape_has_added, memory_order_relaxed))
+        atomic_store_explicit(&shape_has_added, true, memory_order_relaxed);
+}
 
 #endif

@@ -18,6 +18,8 @@
 #define UNSEEN_WORK (5 * SECOND) /* the least limit, where a worker may wait for other threads */
 #define GIBIBYTE (UINT64_C(1) << 30)
 
+enum { CALLS_TO_SHOW_ROLE = 32 };
+
 /* What the watchdog has seen of one worker since it last made progress. */
 struct watch {
     uint64_t operations;
@@ -116,6 +118,7 @@ static uint64_t with_unseen_work(const struct worker_pool *pool, uint64_t limit_
 static void judge(const struct worker_pool *pool, uint32_t working)
 {
     const struct trial_request *const request = pool->run->request;
+    const struct shape *const shape = pool->run->shape;
     const uint64_t spin_ns = with_unseen_work(pool, hang_limit_spinning(request, working));
     const uint64_t sleep_ns = with_unseen_work(pool, hang_limit_sleeping(request));
     /* A worker may be waiting for the reader of a pipe, and a program for its own threads. */
@@ -142,6 +145,10 @@ static void judge(const struct worker_pool *pool, uint32_t working)
         return;
     if (spinning > 0)
         declare_hang(pool, working, "spin", spin_ns);
+    if (shape && shape->lacks_partner && shape->lacks_partner()) {
+        shared_result->undecided = true;
+        verdict_pass();
+    }
     declare_hang(pool, working, "are blocked", sleep_ns);
 }
 
@@ -239,13 +246,24 @@ static void run_stretch(struct worker_pool *pool, uint64_t duration_ns)
     watchdog_await_rest(pool);
 }
 
-static bool has_operated(const struct worker_pool *pool)
+/*
+ * A trial has tested nothing if no worker got a CPU. Nor has it if nothing went into an adapter's
+ * structure, and the one thread that may add could be among those that got too little.
+ */
+static bool has_starved(const struct worker_pool *pool)
 {
+    const struct shape *const shape = pool->run->shape;
+    uint64_t fewest = UINT64_MAX;
+    uint64_t most = 0;
+
     for (uint32_t index = 0; index < pool->count; index++) {
-        if (atomic_load(&pool->threads[index].worker.operations) != 0)
-            return true;
+        const uint64_t operations = atomic_load(&pool->threads[index].worker.operations);
+
+        fewest = lesser(fewest, operations);
+        most = greater(most, operations);
     }
-    return false;
+    return most == 0 || (shape && !shape->has_keys && !atomic_load(&shape_has_added) &&
+                         fewest < CALLS_TO_SHOW_ROLE);
 }
 
 void watchdog_run(struct worker_pool *pool, uint64_t duration_ns)
@@ -257,8 +275,7 @@ void watchdog_run(struct worker_pool *pool, uint64_t duration_ns)
         run_stretch(pool, duration_ns);
         if (resident_bytes() > first_bytes + spare_bytes / 2)
             verdict_give(OUTCOME_ERROR, "the workload has taken half of the free memory");
-        /* A trial in which no worker got a CPU has tested nothing. */
-        if (!has_operated(pool))
-            duration_ns = atomic_load(&pool->elapsed_ns) + TICK;
+        if (has_starved(pool))
+            duration_ns = greater(duration_ns, atomic_load(&pool->elapsed_ns) + TICK);
     }
 }

@@ -98,10 +98,13 @@ static void *work(void *argument)
     }
     if (run->request->experiment->schedule == SCHEDULE_CHAOS)
         chaos_join(run, &thread->worker);
-    for (;;) {
+    for (bool has_run = true;;) {
         const uint32_t command = atomic_load(&thread->pool->command);
+        /* A thread that got no CPU during the run must still release the calls that wait for it. */
+        const bool is_late = !has_run && run->shape && (command & REQUEST_MASK) == REQUEST_PAUSE;
 
-        if (command == 0) {
+        has_run = command == 0 || is_late;
+        if (has_run) {
             repeat(run, &thread->worker);
             continue;
         }

@@ -42,6 +42,7 @@ static inline void write_pair(struct user *own)
 
     if (!adapter.calls[CALL_ADD].by_pair(adapter.self, own->thread, pair))
         return;
+    shape_note_added();
     own->next_number += writer_mask + 1;
     if (own->next_number >= PAIR_OFFSET) {
         own->next_number = writer_mask + 1 + own->thread;

@@ -35,7 +35,9 @@ struct account {
     uint32_t thread;
     uint32_t serial; /* of the last put that returned true */
     uint32_t takes;
-    bool has_taken;
+    /* The watchdog reads these two while the thread sleeps. */
+    _Atomic enum shape_call calling; /* CALL_ANY between calls */
+    _Atomic bool has_taken;
     bool take_gave_up;
     struct sighting *sightings; /* by producer */
     _Alignas(128) _Atomic uint32_t published_serial;
@@ -142,6 +144,7 @@ REUSECTL_INLINE bool put(struct account *own)
                          value, own->thread);
         return false;
     }
+    shape_note_added();
     enter_in(&own->balance, value, 1);
     own->serial = own->sightings[own->thread].horizon = serial;
     /* Pairs with the acquire in raise_horizon(). */
@@ -224,7 +227,7 @@ REUSECTL_INLINE bool take(struct account *own)
         container_fail_invented(own->thread, value);
     if (container.receipts && !cancel_receipt((uint32_t)value))
         fail_without_receipt(own->thread, (uint32_t)value);
-    own->has_taken = true;
+    atomic_store_explicit(&own->has_taken, true, memory_order_relaxed);
     enter_in(&own->balance, value, -1);
     check_order(own, producer_of(value), serial);
     if (adapter.order == ORDER_LIFO && ++own->takes % HORIZON_PERIOD == 0)
@@ -235,8 +238,12 @@ REUSECTL_INLINE bool take(struct account *own)
 REUSECTL_INLINE bool make_call(void *account, enum shape_call call)
 {
     struct account *const own = account;
+
+    atomic_store_explicit(&own->calling, call, memory_order_relaxed);
+
     const bool done = call == CALL_ADD ? put(own) : take(own);
 
+    atomic_store_explicit(&own->calling, CALL_ANY, memory_order_relaxed);
     traffic_leave(&container.traffic, &own->lane, call, done);
     return done;
 }
@@ -274,7 +281,7 @@ static uint32_t run_pairs(struct account *own)
         if (adapter.threads == 1 && balance.count <= 0)
             continue;
         if (adapter.calls[CALL_REMOVE].by_result(adapter.self, own->thread, &taken)) {
-            own->has_taken = true;
+            atomic_store_explicit(&own->has_taken, true, memory_order_relaxed);
             enter_in(&balance, taken, -1);
         } else {
             own->take_gave_up = true;
@@ -351,10 +358,31 @@ static struct balance total_balance(void)
 static bool any_taken(void)
 {
     for (uint32_t thread = 0; thread < adapter.threads; thread++) {
-        if (container.accounts[thread].has_taken)
+        if (atomic_load(&container.accounts[thread].has_taken))
             return true;
     }
     return false;
+}
+
+static bool is_any_calling(enum shape_call call)
+{
+    for (uint32_t thread = 0; thread < adapter.threads; thread++) {
+        if (atomic_load(&container.accounts[thread].calling) == call)
+            return true;
+    }
+    return false;
+}
+
+/* Takes wait for a producer that has never put, or puts for a consumer that has never taken. */
+bool real_container_lacks_partner(void)
+{
+    const bool putting = is_any_calling(CALL_ADD);
+
+    if (putting == is_any_calling(CALL_REMOVE))
+        return false;
+    if (!atomic_load(&shape_has_added))
+        return !putting;
+    return putting && (adapter.threads == 1 || !any_taken());
 }
 
 static _Noreturn void fail_balance(struct balance left)
@@ -396,6 +424,8 @@ static void check(void *state)
 
     if (!any_taken() && consumer_may_be_absent())
         return;
+    if (!any_taken() && left.count > 0)
+        container_fail_all_lost();
     if (left.count != 0 || left.sum != 0 || left.cubes != 0)
         fail_balance(left);
     shared_result->vacuous = !any_taken();

@@ -30,7 +30,6 @@ struct holder {
     uint32_t count;
     uint32_t goal;
     uint32_t calls;
-    bool has_acquired;
     struct holding held[MOST_HELD];
 };
 
@@ -72,7 +71,7 @@ static inline bool acquire(struct holder *own)
 
     if (!adapter.calls[CALL_ADD].by_result(adapter.self, own->thread, &id))
         return false;
-    own->has_acquired = true;
+    shape_note_added();
     hold(own, id);
     return true;
 }
@@ -110,7 +109,8 @@ static inline void alternate(void *state, struct reusectl_worker *worker)
 
     if (own->count == 0) {
         own->count = adapter.calls[CALL_ADD].by_result(adapter.self, own->thread, id);
-        own->has_acquired |= own->count != 0;
+        if (own->count != 0)
+            shape_note_added();
     } else if (adapter.calls[CALL_REMOVE].by_value(adapter.self, own->thread, *id)) {
         own->count = 0;
     }
@@ -142,10 +142,9 @@ static void check(void *state)
         if (adapter.benchmarked && holder->count != 0)
             hold(holder, holder->held[--holder->count].id);
     }
-    for (struct holder *holder = holders; holder < holders + adapter.threads; holder++) {
+    for (struct holder *holder = holders; holder < holders + adapter.threads; holder++)
         pool_call(holder->thread, acquire_the_rest, holder);
-        shared_result->vacuous &= !holder->has_acquired;
-    }
+    shared_result->vacuous = !atomic_load(&shape_has_added);
 }
 
 const struct driver real_ids = {setup, operate, repeat, check};

@@ -10,6 +10,7 @@ enum {
 };
 
 #define ONE_VALUE (UINT64_C(1) << 32)
+#define LONGEST_GAP (50 * MILLISECOND) /* a longer one was a suspension, and no time to act */
 
 static uint64_t one_call(enum shape_call call)
 {
@@ -73,7 +74,7 @@ void traffic_begin_batch(struct traffic *traffic, struct lane *lane)
 {
     traffic_report(traffic, lane);
     lane->calls_left = BATCH - 1;
-    lane->counting = !traffic_is_free(traffic);
+    lane->uncounted = traffic_is_free(traffic);
     choose_goal(lane, atomic_fetch_add(&traffic->batches, 1), may_sleep(traffic, CALL_ADD));
 
     /* A lone thread knows the depth without counting, and stays clear of empty. */
@@ -146,9 +147,10 @@ void traffic_release_sleepers(struct traffic *traffic, const struct lane *lane,
                               bool (*make_call)(void *context, enum shape_call call), void *context)
 {
     const struct timespec pause = timespec_of(adapter.threads * PAUSE_MICROSECONDS * MICROSECOND);
-    const uint64_t deadline_ns = monotonic_ns() + LONGEST_WAIT_SECONDS * SECOND;
+    uint64_t waited_ns = 0;
 
-    while (lane->counting && monotonic_ns() < deadline_ns) {
+    while (!lane->uncounted && waited_ns < LONGEST_WAIT_SECONDS * SECOND) {
+        const uint64_t started_ns = monotonic_ns();
         uint64_t counts = atomic_load(&traffic->counts);
         const enum shape_call call = needed_call(traffic, counts);
 
@@ -158,5 +160,6 @@ void traffic_release_sleepers(struct traffic *traffic, const struct lane *lane,
             !atomic_compare_exchange_strong(&traffic->counts, &counts, counts + one_call(call)) ||
             !make_call(context, call))
             nanosleep(&pause, NULL);
+        waited_ns += lesser(monotonic_ns() - started_ns, LONGEST_GAP);
     }
 }

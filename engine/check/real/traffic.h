@@ -28,7 +28,7 @@ struct lane {
     int32_t unreported;
     uint32_t calls_left; /* in this batch */
     uint32_t quarters;   /* how often a call heads for the goal */
-    bool counting;
+    bool uncounted;      /* its calls are left out of the counts */
     bool succeeded[CALL_KINDS];
     bool refused[CALL_KINDS];
 };
@@ -56,21 +56,22 @@ static inline enum shape_call traffic_enter(struct traffic *traffic, struct lane
     const enum shape_call wish =
         heads_for_goal == (lane->depth + lane->unreported < lane->goal) ? CALL_ADD : CALL_REMOVE;
 
-    return lane->counting ? traffic_admit(traffic, lane, wish, worker->stop) : wish;
+    return lane->uncounted ? wish : traffic_admit(traffic, lane, wish, worker->stop);
 }
 
 static inline void traffic_leave(struct traffic *traffic, struct lane *lane, enum shape_call call,
                                  bool done)
 {
-    if (lane->counting)
-        traffic_count(traffic, lane, call, done);
-    else
+    if (lane->uncounted)
         lane->unreported += call == CALL_ADD ? done : -done;
+    else
+        traffic_count(traffic, lane, call, done);
 }
 
 /*
- * For a thread that has been told to stop. It makes the calls that release those that sleep, and
- * returns once none is under way. Each call has been admitted, as by traffic_enter().
+ * For a thread that has been told to stop, even if it has made no call yet. It makes the calls that
+ * release those that sleep, and returns once none is under way. Each call has been admitted, as by
+ * traffic_enter().
  */
 void traffic_release_sleepers(struct traffic *traffic, const struct lane *lane,
                               bool (*make_call)(void *context, enum shape_call call),

@@ -196,8 +196,10 @@ static void check(void *state)
     /* The only threads that could take what is left may be those that sleep in a put. */
     if (ledger->putting > 0)
         shared_result->undecided = true;
-    else if (container->any_taken || !consumer_may_be_absent())
+    else if (container->any_taken)
         ledger_close(ledger);
+    else if (ledger_inside(ledger) > 0 && !consumer_may_be_absent())
+        container_fail_all_lost();
 }
 
 const struct driver sim_container = {.setup = setup, .operate = operate, .check = check};

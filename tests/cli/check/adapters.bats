@@ -75,7 +75,7 @@ fails_natively() {
     local schedule
     for schedule in sim chaos native; do
         contains "$(trial queue roles "$schedule" --threads 1)" "ok 1:"
-        contains "$(trial queue keeps "$schedule" --threads 8)" "checksum 0:"
+        contains "$(trial queue keeps "$schedule" --threads 8)" "checksum 0: every value was lost"
     done
 }
 
@@ -97,12 +97,25 @@ fails_natively() {
     passes stack "lifo roles take-waits put-waits small"
 }
 
-@test "a lone thread that sleeps in a put leaves the trial undecided" {
-    contains "$(trial queue "put-waits small" sim --threads 1)" "ok 1:"
+@test "a thread that gets no CPU during a trial neither strands a sleeper nor empties the trial" {
+    local crowded=(--schedule native --threads 24 --duration 1ms --trials 10 --seed 1 --strict)
+    VARIANT="roles take-waits put-waits small" \
+        reusectl stress --workload "$BATS_FILE_TMPDIR/queue.so" "${crowded[@]}"
+    VARIANT=one-writer reusectl stress --workload "$BATS_FILE_TMPDIR/cell.so" "${crowded[@]}"
+}
+
+@test "calls that sleep for want of a partner leave the trial undecided" {
+    local schedule lone=(--threads 1 --hang-timeout 200ms)
+    for schedule in sim native; do
+        contains "$(trial queue "put-waits small" "$schedule" "${lone[@]}")" "ok 1:"
+    done
+    contains "$(trial queue "put-waits small keeps" native --hang-timeout 200ms)" "ok 1:"
+    contains "$(trial queue "take-waits refuses" native --hang-timeout 200ms)" "ok 1:"
 }
 
 @test "a sleeper that is not woken for a value is a hang" {
     fails queue "take-waits sleeps-on" "hang 0: deadlock"
+    contains "$(trial queue sticks native --threads 1 --hang-timeout 200ms)" "hang 0:"
 }
 
 @test "a lost, a doubled and an invented value are named" {
