@@ -83,6 +83,12 @@ uint64_t moving_word_next_new_carry(const struct moving_word *word)
 
             if (periods != 0 && periods < soonest)
                 soonest = (uint64_t)periods;
+
+            /* Above the delta's own bits, a carry reaches a higher bit only through this one. */
+            const uint128_t rest = word->deltas >> bit & low_bits(end - bit);
+
+            if (rest == 0 || rest == low_bits(end - bit))
+                break;
         }
     }
     return soonest;

@@ -266,10 +266,14 @@ void strategy_endings(const struct sim_plan *plan, uint64_t *random)
         snapshot_restore(&start);
 
         const uint64_t endings = hold_and_lap(&hold);
+        /* Each ending drains the structure, which a lap of puts alone has left very full. */
+        const uint64_t most_undone =
+            shared_result->log.undone_operations + endings * LONGEST_ENDING;
 
         if (endings != 0)
             snapshot_save(&after_lap);
-        for (uint64_t ending = 0; ending < endings; ending++) {
+        for (uint64_t ending = 0;
+             ending < endings && shared_result->log.undone_operations < most_undone; ending++) {
             if (ending != 0)
                 snapshot_restore(&after_lap);
             play_ending(&hold);

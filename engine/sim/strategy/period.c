@@ -39,25 +39,35 @@ static bool add_call(struct period *period, struct turn turn, uint32_t held)
     return true;
 }
 
-/* A few adds and as many removes of the same keys, in either order. */
+static bool add_calls(struct period *period, struct turn turn, uint32_t count, uint32_t held)
+{
+    for (; count > 0; count--, turn.seed++) {
+        if (!add_call(period, turn, held))
+            return false;
+    }
+    return true;
+}
+
+/*
+ * A few adds and as many removes of the same keys, in either order. Removes that find the structure
+ * empty are tried again after the adds, or the period would only fill it.
+ */
 static bool try_calls(struct period *period, uint32_t thread, uint32_t held, uint64_t *random)
 {
     const uint32_t pairs = reusectl_below(random, 2) ? 1 : 2 + reusectl_below(random, 2);
     const bool adds_first = reusectl_below(random, 3) != 0;
     const uint32_t seed = draw_seed(random);
+    const struct turn add = {TURN_RUN, thread, .seed = seed, .count = 1, .call = CALL_ADD};
+    struct turn remove = {TURN_RUN, thread, .seed = seed, .count = 1, .call = CALL_REMOVE};
 
-    for (uint32_t half = 0; half < 2; half++) {
-        const enum shape_call call = (half == 0) == adds_first ? CALL_ADD : CALL_REMOVE;
+    if (!adds_first && !add_calls(period, remove, pairs, held))
+        return false;
 
-        for (uint32_t index = 0; index < pairs; index++) {
-            if (!add_call(
-                    period,
-                    (struct turn){TURN_RUN, thread, .seed = seed + index, .count = 1, .call = call},
-                    held))
-                return false;
-        }
-    }
-    return period->length != 0;
+    const uint32_t removed = period->length;
+
+    remove.seed += removed;
+    return add_calls(period, add, pairs, held) &&
+           add_calls(period, remove, pairs - removed, held) && period->length != 0;
 }
 
 /* Nothing is known of what a seed does, but most structures settle once they are full or empty. */
