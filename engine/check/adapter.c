@@ -64,6 +64,7 @@ static const struct kind {
 
 static const struct kind *found;
 static const struct driver *driver;
+static struct reusectl_workload workload;
 static bool size_is_drawn;
 
 static void *setup(const struct reusectl_config *config)
@@ -79,16 +80,6 @@ static void *setup(const struct reusectl_config *config)
      */
     shared_result->vacuous = !found->shape.has_keys;
     return driver->setup();
-}
-
-static void operate(void *state, struct reusectl_worker *worker)
-{
-    driver->operate(state, worker);
-}
-
-static void repeat(void *state, struct reusectl_worker *worker)
-{
-    driver->repeat(state, worker);
 }
 
 static void check(void *state, uint64_t checksum)
@@ -161,7 +152,6 @@ static void bind_functions(void *handle, const struct kind *kind)
 
 const struct reusectl_workload *adapter_find(void *handle, const struct shape **shape)
 {
-    static struct reusectl_workload workload;
     const struct kind *const kind = find_kind(handle);
 
     *shape = kind ? &kind->shape : NULL;
@@ -177,8 +167,8 @@ const struct reusectl_workload *adapter_find(void *handle, const struct shape **
         .max_size = kind->shape.has_keys ? MOST_KEYS : 0,
         .default_size = kind->shape.has_keys ? MOST_DRAWN_KEYS : 0,
         .setup = setup,
-        .operate = operate,
-        .repeat = repeat,
+        .operate = driver->operate,
+        .repeat = driver->repeat,
         .check = check,
     };
     return &workload;
@@ -189,6 +179,7 @@ void adapter_prepare(const struct trial_context *run)
     const struct experiment *const experiment = run->request->experiment;
 
     driver = experiment->schedule == SCHEDULE_SIM ? found->simulated : found->real;
+    workload.operate = driver->operate;
     adapter.timed = experiment->schedule == SCHEDULE_NATIVE;
     adapter.benchmarked = run->request->is_benchmark;
     size_is_drawn = experiment->size == 0;

@@ -47,35 +47,45 @@ static uint128_t report(struct access *access)
 
 uint128_t report_load(const volatile void *address, size_t size, int order, const void *code)
 {
-    return report(&(struct access){ACCESS_LOAD, (volatile void *)address, size, code,
-                                   .order = order_of(order)});
+    struct access access;
+
+    access_init(&access, ACCESS_LOAD, address, size, code);
+    access.order = order_of(order);
+    return report(&access);
 }
 
 void report_store(volatile void *address, size_t size, uint128_t value, int order, const void *code)
 {
-    report(&(struct access){ACCESS_STORE, address, size, code, .order = order_of(order),
-                            .update = UPDATE_EXCHANGE, .operand = value});
+    struct access access;
+
+    access_init(&access, ACCESS_STORE, address, size, code);
+    access.order = order_of(order);
+    access.operand = value;
+    report(&access);
 }
 
 uint128_t report_update(volatile void *address, size_t size, enum update_kind kind,
                         uint128_t operand, int order, const void *code)
 {
-    return report(&(struct access){ACCESS_UPDATE, address, size, code, .order = order_of(order),
-                                   .update = kind, .operand = operand});
+    struct access access;
+
+    access_init(&access, ACCESS_UPDATE, address, size, code);
+    access.order = order_of(order);
+    access.update = kind;
+    access.operand = operand;
+    return report(&access);
 }
 
 bool report_cas(volatile void *address, size_t size, struct cas *cas, const void *code)
 {
-    struct access access = {.kind = ACCESS_CAS,
-                            .address = address,
-                            .size = size,
-                            .code = code,
-                            .order = order_of(cas->order),
-                            .failure_order = order_of(cas->failure_order),
-                            .weak = cas->weak,
-                            .operand = cas->desired,
-                            .expected = cas->expected};
+    struct access access;
 
+    access_init(&access, ACCESS_CAS, address, size, code);
+    access.order = order_of(cas->order);
+    access.failure_order = order_of(cas->failure_order);
+    access.weak = cas->weak;
+    access.operand = cas->desired;
+    access.expected = cas->expected;
     cas->expected = report(&access);
     return access.succeeded;
 }
@@ -93,7 +103,7 @@ bool report_cas(volatile void *address, size_t size, struct cas *cas, const void
     {                                                                                  \
         struct cas cas = {*expected, desired, order, failure_order, is_weak};          \
                                                                                        \
-        if (step_cas(address, sizeof desired, &cas, CALLER))                           \
+        if (REUSECTL_LIKELY(step_cas(address, sizeof desired, &cas, CALLER)))          \
             return true;                                                               \
         *expected = (uint##bits##_t)cas.expected;                                      \
         return false;                                                                  \

@@ -72,7 +72,7 @@ REUSECTL_INLINE uint128_t hardware_cas(volatile void *address, size_t size, uint
     if (REUSECTL_LIKELY(instrument_is_single_threaded)) {
         const uint128_t found = hardware_load(address, size);
 
-        if (found == expected)
+        if (REUSECTL_LIKELY(found == expected))
             unlocked_store(address, size, desired);
         return found;
     }
@@ -116,7 +116,7 @@ REUSECTL_INLINE uint128_t hardware_update(volatile void *address, size_t size,
 REUSECTL_INLINE uint128_t hardware_store(volatile void *address, size_t size, uint128_t value,
                                          memory_order order)
 {
-    if (order == memory_order_seq_cst)
+    if (REUSECTL_UNLIKELY(!instrument_is_single_threaded) && order == memory_order_seq_cst)
         return hardware_update(address, size, UPDATE_EXCHANGE, value);
     RETURN_FOR_SIZE(address, size, (__atomic_store_n(word, (word_t)value, __ATOMIC_RELEASE), 0),
                     wide_update(address, UPDATE_EXCHANGE, value));

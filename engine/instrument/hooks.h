@@ -39,7 +39,26 @@ REUSECTL_INLINE bool step_is_quiet(const volatile void *address)
     if (REUSECTL_LIKELY(arena_holds(address)))
         return countdown_is_quiet() && REUSECTL_LIKELY(!arena_is_freed(address));
     /* Annotated code may be instrumented too. Its probe points' state is not the algorithm's. */
-    return (uintptr_t)address - (uintptr_t)&own_probes < sizeof own_probes || countdown_is_quiet();
+    return REUSECTL_UNLIKELY((uintptr_t)address - (uintptr_t)&own_probes < sizeof own_probes) ||
+           countdown_is_quiet();
+}
+
+/*
+ * An access with its other fields zero. A search makes one at every step, and for an initializer
+ * gcc would clear it with a string instruction, which takes longer than the rest of the step.
+ */
+REUSECTL_INLINE void access_init(struct access *access, enum access_kind kind,
+                                 const volatile void *address, size_t size, const void *code)
+{
+    access->kind = kind;
+    access->address = (volatile void *)address;
+    access->size = size;
+    access->code = code;
+    access->function = NULL;
+    access->order = access->failure_order = memory_order_relaxed;
+    access->update = UPDATE_EXCHANGE;
+    access->weak = access->is_volatile = access->succeeded = false;
+    access->operand = access->expected = access->found = access->written = 0;
 }
 
 /* The two ends of a step that was not quiet. Other threads may run within the first. */

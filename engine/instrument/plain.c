@@ -23,14 +23,11 @@ void instrument_set_stack(const void *lowest, size_t size)
     own_stack.streak = 0;
 }
 
-static struct access describe(enum access_kind kind, const volatile void *address, size_t size,
-                              const void *code)
+static void describe(struct access *access, enum access_kind kind, const volatile void *address,
+                     size_t size, const void *code)
 {
-    return (struct access){.kind = kind,
-                           .address = (volatile void *)address,
-                           .size = size,
-                           .code = code,
-                           .is_volatile = kind == ACCESS_LOAD || kind == ACCESS_STORE};
+    access_init(access, kind, address, size, code);
+    access->is_volatile = kind == ACCESS_LOAD || kind == ACCESS_STORE;
 }
 
 /* Simulated threads take turns at one errno, which is saved at each switch. That is no race. */
@@ -43,8 +40,9 @@ static void check_for_races(struct access *access)
 static __attribute__((noinline)) void
 report_step(enum access_kind kind, const volatile void *address, size_t size, const void *code)
 {
-    struct access access = describe(kind, address, size, code);
+    struct access access;
 
+    describe(&access, kind, address, size, code);
     step_begin(&access);
     access.found = word_value(address, size);
     check_for_races(&access);
@@ -55,8 +53,9 @@ report_step(enum access_kind kind, const volatile void *address, size_t size, co
 static __attribute__((noinline)) void
 report_on_stack(enum access_kind kind, const volatile void *address, size_t size, const void *code)
 {
-    struct access access = describe(kind, address, size, code);
+    struct access access;
 
+    describe(&access, kind, address, size, code);
     check_for_races(&access);
 }
 
@@ -78,8 +77,8 @@ REUSECTL_INLINE void report(enum access_kind kind, const volatile void *address,
 {
     const bool is_plain = kind == ACCESS_READ || kind == ACCESS_WRITE;
 
-    if (REUSECTL_UNLIKELY(!arena_holds(address)) &&
-        (uintptr_t)address - own_stack.lowest < own_stack.size &&
+    /* gcc reports each use of a CAS's expected value, so about half of all plain ones are such. */
+    if (__builtin_expect((uintptr_t)address - own_stack.lowest < own_stack.size, is_plain) &&
         (is_plain || !is_spinning_on_stack())) {
         if (REUSECTL_UNLIKELY(weak_memory))
             report_on_stack(kind, address, size, code);

@@ -5,6 +5,8 @@ libcore_a_SOURCES += \
 	engine/load/elf_file.h \
 	engine/load/module.c \
 	engine/load/module.h \
+	engine/load/near.c \
+	engine/load/near.h \
 	engine/load/object.c \
 	engine/load/object.h \
 	engine/load/object_file.c \

@@ -5,6 +5,7 @@
 #include "engine/instrument/libc/libc.h"
 #include "engine/instrument/program/program.h"
 #include "engine/load/bind.h"
+#include "engine/load/near.h"
 #include "engine/sim/weak_memory.h"
 #include "engine/system.h"
 #include "record/hash.h"
@@ -135,7 +136,8 @@ static void *open_object(const struct workload_info *info, enum object_use use)
     loading.path = plain ? extract_plain_form() : info->path;
     loading.is_simulated = use == OBJECT_SIMULATED;
 
-    void *const handle = dlopen(loading.path, RTLD_NOW | RTLD_LOCAL);
+    void *const handle = (loading.is_simulated && object.file.instrumented ? dlopen_near : dlopen)(
+        loading.path, RTLD_NOW | RTLD_LOCAL);
 
     if (object_stamp(info->path) != info->file_stamp)
         verdict_give(OUTCOME_ERROR, "the shared object has changed since this run began");

@@ -80,21 +80,24 @@ static void end_operation(struct sim_thread *thread)
  */
 static void operate(struct sim_thread *thread)
 {
-    const struct trial_context *const run = scheduler.run;
-    void (*const one_operation)(void *, struct reusectl_worker *) = run->workload->operate;
+    const struct reusectl_workload *const workload = scheduler.run->workload;
+    void (*const one_operation)(void *, struct reusectl_worker *) = workload->operate;
+    void *const state = scheduler.run->state;
+    const int64_t allowance = (int64_t)scheduler.step_limit - 1;
+    const bool has_model = workload->model != NULL;
 
-    one_operation(run->state, &thread->worker);
+    one_operation(state, &thread->worker);
     while (advance.limit.cycle_length != 0 && advance.limit.operations > 1 && !scheduler.tracing) {
         scheduler.steps += (uint64_t)(advance.counted_from - reusectl_probes.countdown);
-        advance.counted_from = reusectl_probes.countdown = (int64_t)scheduler.step_limit - 1;
+        advance.counted_from = reusectl_probes.countdown = allowance;
         advance.limit.operations--;
-        scheduler.operations++;
-        child_heartbeat();
         thread->operation = ++operations_begun;
         thread->steps = 0;
-        thread->began = run->workload->model ? history_now() : 0;
+        thread->began = REUSECTL_UNLIKELY(has_model) ? history_now() : 0;
         take_planned_operation(thread);
-        one_operation(run->state, &thread->worker);
+        child_heartbeat();
+        scheduler.operations++;
+        one_operation(state, &thread->worker);
     }
 }
 

@@ -35,12 +35,12 @@ static void *setup(void)
     return container;
 }
 
-static inline bool put(struct container *container, uint32_t thread)
+REUSECTL_INLINE bool put(struct container *container, uint32_t thread)
 {
     struct ledger *const ledger = container->ledger;
     uint32_t value = LAP_VALUE;
 
-    if (scheduler.repeating)
+    if (REUSECTL_LIKELY(scheduler.repeating))
         ledger_begin_lap_put(ledger);
     else
         value = ledger_begin_put(ledger, thread);
@@ -49,14 +49,14 @@ static inline bool put(struct container *container, uint32_t thread)
     const bool done = adapter.calls[CALL_ADD].by_value(adapter.self, thread, value);
 
     TRACE_CALL("put(%" PRIu32 ") returns %s", value, truth(done));
-    if (value == LAP_VALUE)
+    if (REUSECTL_LIKELY(value == LAP_VALUE))
         ledger_end_lap_put(ledger, thread, done);
     else
         ledger_end_put(ledger, thread, done);
     return done;
 }
 
-static inline bool take(struct container *container, uint32_t thread)
+REUSECTL_INLINE bool take(struct container *container, uint32_t thread)
 {
     struct ledger *const ledger = container->ledger;
     struct call_start began = ledger_begin_take(ledger, scheduler.repeating);
@@ -66,7 +66,7 @@ static inline bool take(struct container *container, uint32_t thread)
 
     const bool done = adapter.calls[CALL_REMOVE].by_result(adapter.self, thread, &value);
 
-    if (done) {
+    if (REUSECTL_LIKELY(done)) {
         TRACE_CALL("take() returns %" PRIu64, value);
         container->any_taken = true;
         shared_result->vacuous = false;
@@ -74,12 +74,12 @@ static inline bool take(struct container *container, uint32_t thread)
         TRACE_CALL("take() returns nothing");
         container->take_gave_up[thread] = true;
     }
-    if (!done || began.seen || !ledger_end_lap_take(ledger, value))
+    if (REUSECTL_UNLIKELY(!done || began.seen || !ledger_end_lap_take(ledger, value)))
         ledger_end_take(ledger, thread, &began, done, value);
     return done;
 }
 
-static bool is_any_blocked(void)
+REUSECTL_SLOW_PATH bool is_any_blocked(void)
 {
     for (uint32_t index = 0; index < scheduler.count; index++) {
         if (scheduler.threads[index].blocked)
@@ -92,7 +92,8 @@ static inline bool may_put(const struct container *container)
 {
     const struct ledger *const ledger = container->ledger;
 
-    if (ledger->putting + 1 == adapter.threads && (container->puts_sleep || is_any_blocked()))
+    if (REUSECTL_UNLIKELY(ledger->putting + 1 == adapter.threads) &&
+        (container->puts_sleep || is_any_blocked()))
         return false;
     return ledger_inside(ledger) < MOST_INSIDE;
 }
@@ -115,7 +116,7 @@ static bool may_draw_put(struct container *container)
     return may_put(container);
 }
 
-static bool make_any_call(struct container *container, struct reusectl_worker *worker)
+REUSECTL_SLOW_PATH bool make_any_call(struct container *container, struct reusectl_worker *worker)
 {
     const bool adding =
         mix_draw(&container->mix, ledger_inside(container->ledger), &worker->random) == CALL_ADD;
@@ -131,7 +132,7 @@ static void operate(void *state, struct reusectl_worker *worker)
 {
     struct sim_thread *const thread = scheduler.current;
 
-    if (thread->call == CALL_ANY)
+    if (REUSECTL_UNLIKELY(thread->call == CALL_ANY))
         thread->declined = !make_any_call(state, worker);
     else if (thread->call == CALL_ADD)
         thread->declined = !may_put(state) || !put(state, worker->index);
