@@ -36,7 +36,7 @@ static struct experiment survey_experiment(const struct survey_request *request)
 }
 
 /* A failure that lies further off than any lap that a hunt would attack is not worth keeping. */
-static void keep_failure(struct survey_failure *failure, const struct trial_request *run,
+void survey_failure_keep(struct survey_failure *failure, const struct trial_request *run,
                          const struct attempt *attempt)
 {
     if (failure && !failure->happened && outcome_is_failure(attempt->trial.outcome) &&
@@ -69,7 +69,7 @@ bool counters_survey(const struct survey_request *request, struct counter_survey
             break;
         if (attempt.obstacle != OBSTACLE_MACHINE && !attempt_is_usable(&attempt, problem))
             return false;
-        keep_failure(request->failure, &trial, &attempt);
+        survey_failure_keep(request->failure, &trial, &attempt);
         if (log.survey.counters.count >= survey->counters.count)
             *survey = log.survey;
         if (coverage)

@@ -16,6 +16,10 @@ struct survey_failure {
     uint32_t seed;
 };
 
+/* Keeps the first run that failed. An interleaving in its plan is not copied. Takes NULL. */
+void survey_failure_keep(struct survey_failure *failure, const struct trial_request *run,
+                         const struct attempt *attempt);
+
 struct survey_request {
     const struct workload_info *info;
     const struct experiment *experiment; /* of any schedule */

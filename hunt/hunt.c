@@ -97,6 +97,7 @@ static void take_witness(struct search *search, const struct trial_request *requ
                          const struct sim_log *log)
 {
     const struct hunt *const hunt = search->hunt;
+    const struct sim_plan *const plan = request->plan;
     struct witness *const witness = &search->witness;
     struct found_counters *const counters = &witness->counters;
 
@@ -114,9 +115,10 @@ static void take_witness(struct search *search, const struct trial_request *requ
                 log->attacked_counter * sizeof *counters->items);
         counters->items[0] = hunt->survey.counters.items[log->attacked_counter];
     }
-    interleaving_copy(&witness->interleaving, &log->interleaving);
-    search->origin =
-        (struct origin){log->restores != 0, request->plan->strategy == STRATEGY_SURVEY};
+    /* A run that follows a given interleaving does not log it again. */
+    interleaving_copy(&witness->interleaving,
+                      plan->strategy == STRATEGY_REPLAY ? plan->interleaving : &log->interleaving);
+    search->origin = (struct origin){log->restores != 0, plan == &hunt->survey_failure.plan};
 }
 
 static bool judge_run(void *context, const struct trial_request *request,

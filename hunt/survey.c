@@ -17,43 +17,49 @@ static bool is_within_budget(void *context)
     return monotonic_ns() - hunt->started_ns < hunt->budget_ns / 2;
 }
 
-/* Runs the first so many threads in turn. False if that issued no tag. */
-static bool measure_tags(struct hunt *hunt, uint32_t threads)
+static bool run_survey(struct hunt *hunt, const struct witness *witness, struct attempt *attempt)
 {
-    static struct witness witness;
-    struct interleaving *const interleaving = &witness.interleaving;
-    uint64_t random = hunt->seed;
     struct sim_plan plan;
+    const struct trial_request request = request_for(hunt->info, witness, &plan);
+
+    if (!attempt_one(&request, &(struct cancel_check){is_within_budget, hunt}, attempt, NULL))
+        return false;
+    survey_failure_keep(&hunt->survey_failure, &request, attempt);
+    return true;
+}
+
+/*
+ * Runs the first so many threads in turn. False if that issued no tag. `witness` must last as long
+ * as the hunt, which repeats the run if it failed.
+ */
+static bool measure_tags(struct hunt *hunt, uint32_t threads, struct witness *witness)
+{
+    struct interleaving *const interleaving = &witness->interleaving;
+    uint64_t random = hunt->seed;
     struct attempt attempt;
 
-    draw_experiment(hunt, &random, &witness.experiment);
-    witness.experiment.updates = hunt->experiment.updates;
-    if (threads > witness.experiment.threads)
-        witness.experiment.threads = threads;
-    witness.bits = MAX_BITS;
+    draw_experiment(hunt, &random, &witness->experiment);
+    witness->experiment.updates = hunt->experiment.updates;
+    if (threads > witness->experiment.threads)
+        witness->experiment.threads = threads;
+    witness->bits = MAX_BITS;
     interleaving->length = threads == 1 ? 1 : SURVEY_OPERATIONS;
     for (uint32_t index = 0; index < interleaving->length; index++)
         interleaving->turns[index] =
             (struct turn){TURN_RUN, index % threads, .seed = index,
                           .count = SURVEY_OPERATIONS / interleaving->length};
-
-    const struct trial_request request = request_for(hunt->info, &witness, &plan);
-
-    if (!attempt_one(&request, &(struct cancel_check){is_within_budget, hunt}, &attempt, NULL))
+    if (!run_survey(hunt, witness, &attempt))
         return false;
     /* The workload may refuse a width that it was never meant to have. */
     if (attempt.trial.outcome == OUTCOME_ERROR) {
-        witness.bits = hunt->bits;
-
-        const struct trial_request narrow = request_for(hunt->info, &witness, &plan);
-
-        if (!attempt_one(&narrow, &(struct cancel_check){is_within_budget, hunt}, &attempt, NULL))
+        witness->bits = hunt->bits;
+        if (!run_survey(hunt, witness, &attempt))
             return false;
     }
 
     const double wraps = attempt.trial.wraps > 0 ? (double)attempt.trial.wraps : 0;
     const double sequences =
-        fmax((double)attempt.trial.highest_sequence, ldexp(wraps, (int)witness.bits));
+        fmax((double)attempt.trial.highest_sequence, ldexp(wraps, (int)witness->bits));
 
     if (sequences == 0)
         return false;
@@ -65,9 +71,10 @@ static bool measure_tags(struct hunt *hunt, uint32_t threads)
 /* Any thread may be the one that issues tags, and it may need the others to give it work. */
 static void survey_tags(struct hunt *hunt)
 {
+    static struct witness alone, together;
     const uint32_t threads = hunt->fixed.threads ? hunt->experiment.threads : MOST_DRAWN_THREADS;
 
-    if (measure_tags(hunt, 1) || (threads > 1 && measure_tags(hunt, threads)))
+    if (measure_tags(hunt, 1, &alone) || (threads > 1 && measure_tags(hunt, threads, &together)))
         hunt->can_wrap =
             hunt->skip_ahead || hunt->wrap_seconds < REACH_MARGIN * (double)hunt->budget_ns / 1e9;
 }

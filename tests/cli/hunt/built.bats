@@ -114,3 +114,10 @@ END
     CPPFLAGS=-DLIMIT_BITS=44 run -2 reusectl hunt --workload "$LAPS/overflow.c" --seed 1 --runs 4 --for 10m
     CPPFLAGS=-DLIMIT_BITS=52 passes --workload "$LAPS/overflow.c" --runs 4
 }
+
+@test "so is one that only the survey of an annotated workload meets" {
+    annotate "$LAPS/overflow.c" overflow.so -DANNOTATED -DLIMIT_BITS=14
+    found --workload ./overflow.so --bits 16 --runs 1
+    holds '.confirmed and .detail == "the count overflowed"'
+    run -1 reusectl replay found.witness
+}
