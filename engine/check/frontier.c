@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-enum { PULSE_PERIOD = 1 << 12 };
+enum { PULSE_PERIOD = 1 << 12, PREFETCH_DISTANCE = 16 };
 
 void frontier_open(struct frontier *frontier, const struct object_calls *object,
                    void (*pulse)(void))
@@ -22,6 +22,9 @@ void frontier_open(struct frontier *frontier, const struct object_calls *object,
         const uint32_t at = lists + each;
         uint32_t before = nodes[head].previous;
 
+        /* One object's calls lie far apart in the log. */
+        if (object->count - each > PREFETCH_DISTANCE)
+            __builtin_prefetch(&calls[object->indexes[each + PREFETCH_DISTANCE]].began);
         while (before != head && calls[nodes[before].call].began > call->began)
             before = nodes[before].previous;
         nodes[at] = (struct frontier_node){object->indexes[each], before, nodes[before].next};
