@@ -16,7 +16,6 @@ struct advance {
 };
 
 extern struct advance advance;
-extern struct fiber strategy_fiber;
 
 static inline void count_steps(struct sim_thread *thread)
 {
@@ -34,12 +33,8 @@ static inline void allow_steps(void)
     advance.counted_from = reusectl_probes.countdown = (int64_t)steps - 1;
 }
 
-static inline void pause_thread(struct sim_thread *thread, enum stop stop)
-{
-    count_steps(thread);
-    advance.stop = stop;
-    fiber_switch(&thread->fiber, &strategy_fiber);
-}
+/* Ends the advance, which returns `stop`. This call returns when the thread is next advanced. */
+void pause_thread(struct sim_thread *thread, enum stop stop);
 
 /* Whether what triggers.holder holds has had another value, and now has its own again. */
 bool held_value_is_back(void);

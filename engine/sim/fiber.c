@@ -42,12 +42,10 @@ void fiber_begin(struct fiber *from)
     (void)from;
 }
 
-void fiber_switch(struct fiber *from, struct fiber *to)
+uint32_t fiber_switch(struct fiber *from, struct fiber *to, uint32_t message)
 {
-    if (uses_real_threads) {
-        fiber_thread_switch(from, to);
-        return;
-    }
+    if (uses_real_threads)
+        return fiber_thread_switch(from, to, message);
 #ifdef CHECKS_RACES
     from->race_context = __tsan_get_current_fiber();
     __tsan_switch_to_fiber(to->race_context, 0);
@@ -57,8 +55,9 @@ void fiber_switch(struct fiber *from, struct fiber *to)
 
     __sanitizer_start_switch_fiber(&fake_stack, to->stack, to->stack_size);
 #endif
-    fiber_jump(&from->stack_pointer, to->stack_pointer);
+    message = fiber_jump(&from->stack_pointer, to->stack_pointer, message);
 #ifdef CHECKS_ADDRESSES
     __sanitizer_finish_switch_fiber(fake_stack, NULL, NULL);
 #endif
+    return message;
 }

@@ -30,6 +30,10 @@ void fiber_use_real_threads(void);
 /* The first switch to it calls `entry`, which calls fiber_begin() first and never returns. */
 void fiber_init(struct fiber *fiber, void *stack, size_t size, void (*entry)(void));
 void fiber_begin(struct fiber *from);
-void fiber_switch(struct fiber *from, struct fiber *to);
+/*
+ * The call by which `to` was left returns `message`. That lets a caller make this its tail call,
+ * which matters because the processor mispredicts the first return after a switch.
+ */
+uint32_t fiber_switch(struct fiber *from, struct fiber *to, uint32_t message);
 
 #endif

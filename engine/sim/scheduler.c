@@ -24,8 +24,8 @@ void (*scheduler_on_switch)(struct sim_thread *next);
 const struct weak_memory *weak_memory;
 
 struct advance advance;
-struct fiber strategy_fiber;
 
+static struct fiber strategy_fiber;
 static uint32_t standing_events;
 static uint64_t operations_begun RUN_STATE;
 static uint64_t choices RUN_STATE;
@@ -179,18 +179,26 @@ enum stop scheduler_advance(struct sim_thread *thread, const struct run_limit *l
     reusectl_probes.last = thread->site;
     child_worker = (int32_t)thread->worker.index;
     scheduler.current = thread;
-    if (scheduler_on_switch)
-        scheduler_on_switch(thread);
     allow_steps();
-    fiber_switch(&strategy_fiber, &thread->fiber);
-    if (scheduler_on_switch)
-        scheduler_on_switch(NULL);
+    if (!scheduler_on_switch)
+        return (enum stop)fiber_switch(&strategy_fiber, &thread->fiber, 0);
+    scheduler_on_switch(thread);
+
+    const enum stop stop = (enum stop)fiber_switch(&strategy_fiber, &thread->fiber, 0);
+
+    scheduler_on_switch(NULL);
+    return stop;
+}
+
+void pause_thread(struct sim_thread *thread, enum stop stop)
+{
     assert(scheduler.current == thread);
+    count_steps(thread);
     scheduler.current = NULL;
     child_heartbeat();
     child_worker = -1;
     reusectl_probes.countdown = INT64_MAX;
-    return advance.stop;
+    fiber_switch(&thread->fiber, &strategy_fiber, stop);
 }
 
 struct sim_thread *scheduler_spawn(void (*body)(void *argument), void *argument)

@@ -1,7 +1,5 @@
 #include "engine/sim/fiber/jump.h"
 
-#include <stdint.h>
-
 #if defined(__x86_64__)
 struct frame {
     uint32_t mxcsr;
@@ -18,15 +16,17 @@ __asm__(".pushsection .text\n"
         "fiber_jump:\n"
         "push %rbp; push %rbx; push %r12; push %r13; push %r14; push %r15\n"
         "push $0; stmxcsr (%rsp); fnstcw 4(%rsp)\n"
-        "mov (%rsp), %eax; movzwl 4(%rsp), %edx\n"
+        "mov %edx, %eax\n"
+        "mov (%rsp), %ecx; movzwl 4(%rsp), %edx\n"
         "mov %rsp, (%rdi)\n"
         "mov %rsi, %rsp\n"
         /* Loading either is slow, and they seldom differ. */
-        "cmp (%rsp), %eax; je 1f; ldmxcsr (%rsp); 1:\n"
+        "cmp (%rsp), %ecx; je 1f; ldmxcsr (%rsp); 1:\n"
         "cmp 4(%rsp), %dx; je 2f; fldcw 4(%rsp); 2:\n"
         "add $8, %rsp\n"
         "pop %r15; pop %r14; pop %r13; pop %r12; pop %rbx; pop %rbp\n"
-        "ret\n"
+        /* A ret would be predicted to go back to this stack's caller, and so always miss. */
+        "pop %rcx; jmp *%rcx\n"
         ".size fiber_jump, . - fiber_jump\n"
         ".popsection\n");
 
@@ -56,7 +56,8 @@ __asm__(".pushsection .text\n"
         "stp d8, d9, [sp, #96]; stp d10, d11, [sp, #112]\n"
         "stp d12, d13, [sp, #128]; stp d14, d15, [sp, #144]\n"
         "mrs x3, fpcr; mrs x4, fpsr; stp x3, x4, [sp, #160]\n"
-        "mov x2, sp; str x2, [x0]\n"
+        "mov x4, sp; str x4, [x0]\n"
+        "mov w0, w2\n"
         "mov sp, x1\n"
         "ldp x5, x4, [sp, #160]; msr fpsr, x4\n"
         "cmp x3, x5; b.eq 1f; msr fpcr, x5; 1:\n"

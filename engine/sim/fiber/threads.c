@@ -15,6 +15,7 @@ static struct {
     struct reusectl_probes probes;
     struct near_miss_table *near_misses;
     int32_t worker;
+    uint32_t message;
 } carried;
 
 static void await_turn(struct fiber *fiber)
@@ -55,13 +56,15 @@ void fiber_thread_start(struct fiber *fiber)
         verdict_give(OUTCOME_ERROR, "no thread to be had: %s", strerror(error));
 }
 
-void fiber_thread_switch(struct fiber *from, struct fiber *to)
+uint32_t fiber_thread_switch(struct fiber *from, struct fiber *to, uint32_t message)
 {
     memcpy(&carried.probes, &reusectl_probes, sizeof carried.probes);
     carried.near_misses = near_misses;
     carried.worker = child_worker;
+    carried.message = message;
     /* Release: pairs with the acquire in await_turn(). */
     atomic_store_explicit(&to->has_turn, true, memory_order_release);
     futex_wake_all(&to->has_turn);
     await_turn(from);
+    return carried.message;
 }

@@ -6,6 +6,6 @@
 
 /* The thread sleeps until the first switch to it. */
 void fiber_thread_start(struct fiber *fiber);
-void fiber_thread_switch(struct fiber *from, struct fiber *to);
+uint32_t fiber_thread_switch(struct fiber *from, struct fiber *to, uint32_t message);
 
 #endif
