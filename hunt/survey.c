@@ -71,7 +71,8 @@ static bool measure_tags(struct hunt *hunt, uint32_t threads, struct witness *wi
 /* Any thread may be the one that issues tags, and it may need the others to give it work. */
 static void survey_tags(struct hunt *hunt)
 {
-    static struct witness alone, together;
+    static struct witness alone;
+    static struct witness together;
     const uint32_t threads = hunt->fixed.threads ? hunt->experiment.threads : MOST_DRAWN_THREADS;
 
     if (measure_tags(hunt, 1, &alone) || (threads > 1 && measure_tags(hunt, threads, &together)))

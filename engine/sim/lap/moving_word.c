@@ -85,9 +85,10 @@ uint64_t moving_word_next_new_carry(const struct moving_word *word)
                 soonest = (uint64_t)periods;
 
             /* Above the delta's own bits, a carry reaches a higher bit only through this one. */
-            const uint128_t rest = word->deltas >> bit & low_bits(end - bit);
+            const uint128_t upper_bits = low_bits(end) & ~low_bits(bit);
+            const uint128_t rest = word->deltas & upper_bits;
 
-            if (rest == 0 || rest == low_bits(end - bit))
+            if (rest == 0 || rest == upper_bits)
                 break;
         }
     }
