@@ -70,6 +70,22 @@ struct hunt {
     bool real_laps_only;  /* set once fast-forward has proved wrong about it */
 };
 
+/*
+ * The widest counter that a lap is tried for. MAX_BITS is the width that sound code is run at, and
+ * its lap takes months, so only a user who asked to skip ahead is shown what that would break.
+ */
+static inline uint32_t hunt_widest_attacked(const struct hunt *hunt)
+{
+    return hunt->skip_ahead ? MAX_BITS : MAX_BITS - 1;
+}
+
+/* Whether a built workload has a counter in reach, and yet no lap of any was completed. */
+static inline bool hunt_made_no_lap(const struct hunt *hunt)
+{
+    return hunt->info->instrumented && hunt->can_wrap &&
+           hunt->coverage.laps_run + hunt->coverage.laps_fast_forwarded == 0;
+}
+
 /* Starts the clock, and finds the counters and how fast they move. */
 void hunt_survey(struct hunt *hunt);
 /* Surveys a built workload again, letting each period run for so many operations. */

@@ -109,6 +109,7 @@ uint32_t draw_plan(const struct hunt *hunt, uint64_t index, struct sim_plan *pla
 
     *plan =
         (struct sim_plan){.counters = &hunt->survey.counters,
+                          .widest_attacked = hunt_widest_attacked(hunt),
                           .orders = hunt->orders,
                           .single_ending = hunt->single_ending,
                           .fast_forward = !hunt->real_laps_only &&

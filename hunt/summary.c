@@ -91,8 +91,15 @@ static void summarize_counters(struct page *page, const struct hunt *hunt)
                  "-bit counter. One lap takes %s%s.",
                  counter->low_bit, counter->low_bit + counter->bits - 1, counter->place,
                  counter->bits, describe_wrap_time(counter).text,
-                 counter->bits > MAX_BITS ? ", so it was not attacked" : "");
+                 counter->bits <= hunt_widest_attacked(hunt) ? ""
+                 : counter->bits <= MAX_BITS
+                     ? ", so it was not attacked; --skip-ahead would attack it"
+                     : ", so it was not attacked");
     }
+    if (hunt_made_no_lap(hunt))
+        page_say(page, TONE_WARNING,
+                 "No thread was held through a whole lap of a counter, so wraparound was not "
+                 "tested.");
     if (survey->open_bits != 0)
         page_say(page, TONE_WARNING,
                  "%s holds a counter of at least %" PRIu32

@@ -106,7 +106,7 @@ void hunt_survey_counters(struct hunt *hunt, uint64_t operations)
 
     const struct found_counters *const counters = &hunt->survey.counters;
 
-    hunt->can_wrap = counters->count != 0 && counters->items[0].bits <= MAX_BITS;
+    hunt->can_wrap = counters->count != 0 && counters->items[0].bits <= hunt_widest_attacked(hunt);
     hunt->wrap_seconds = counters->count != 0 ? counters->items[0].wrap_seconds : 0;
 }
 

@@ -273,6 +273,8 @@ static const char *unchecked_part(const struct hunt *hunt)
     if (info->instrumented ? hunt->survey.open_bits != 0 || hunt->coverage.laps_out_of_reach != 0
                            : info->has_width && !hunt->can_wrap)
         return "a wrap was out of reach";
+    if (hunt_made_no_lap(hunt))
+        return "no thread was held through a whole lap";
     return NULL;
 }
 

@@ -68,6 +68,7 @@ struct sim_plan {
     uint32_t rounds;                         /* of a search */
     uint64_t lap_limit; /* operations that one lap may really run; for a replay, 0 is any number */
     const struct found_counters *counters; /* of a built workload, or NULL */
+    uint32_t widest_attacked;              /* of those counters, in bits */
     const struct order_changes *orders;    /* memory orders to strengthen, or NULL */
     struct trace_log *trace_log;           /* where a traced run leaves its trace */
     bool single_ending;                    /* a search takes no snapshots */

@@ -140,7 +140,7 @@ void checked_word_read(const struct checked_word *word, const struct sampling *s
         if (count > 1 && field->bits < NARROWEST_SECOND_FIELD)
             continue;
         field_extend_down(field, field->low_bit < floor ? 0 : floor, word->writes,
-                          word->write_count);
+                          word->write_count, sampling->period_length);
         floor = top > floor ? top : floor;
         if (!field->wrapped && sampling->went_far)
             extend_to_top(field, word->samples.bits);

@@ -180,17 +180,36 @@ static uint32_t writes_missed(const struct word_field *field, uint32_t low, cons
     return missed;
 }
 
-/* The counter is the narrowest field that only goes forward, and accounts for the most writes. */
-void field_extend_down(struct word_field *field, uint32_t floor, const uint128_t *values,
-                       uint32_t count)
+static uint128_t written_bits(const uint128_t *values, uint32_t count)
 {
+    uint128_t written = 0;
+
+    for (uint32_t index = 1; index < count; index++)
+        written |= values[index] ^ values[0];
+    return written;
+}
+
+/*
+ * The counter is the narrowest field that only goes forward, and accounts for the most writes.
+ *
+ * A state that lies below a counter may only go forward too, between two counts. A bit that no
+ * write changes tells the two apart, unless the wrap takes as long as a counter that includes the
+ * bit would. Then the word holds a copy of such a counter now and then, as a ring's slot does.
+ */
+void field_extend_down(struct word_field *field, uint32_t floor, const uint128_t *values,
+                       uint32_t count, uint32_t period_length)
+{
+    const uint128_t written = written_bits(values, count);
+    const double operations_per_wrap = field->repeats_per_wrap * period_length;
+    const uint32_t top = field->low_bit + field->bits;
     uint32_t fewest = writes_missed(field, field->low_bit, values, count);
     uint32_t best = field->low_bit;
 
     for (uint32_t low = field->low_bit; low-- > floor && fewest != 0;) {
         const uint32_t missed = writes_missed(field, low, values, count);
 
-        if (missed == UINT32_MAX)
+        if (missed == UINT32_MAX ||
+            (!(written >> low & 1) && operations_per_wrap < ldexp(1, (int)(top - low))))
             break;
         if (missed < fewest) {
             fewest = missed;

@@ -32,6 +32,6 @@ uint32_t fields_find(const struct word_samples *samples, struct word_field field
  * values that the word took from one write to the next, going no lower than `floor`.
  */
 void field_extend_down(struct word_field *field, uint32_t floor, const uint128_t *values,
-                       uint32_t count);
+                       uint32_t count, uint32_t period_length);
 
 #endif

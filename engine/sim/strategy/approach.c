@@ -41,9 +41,10 @@ uint64_t approach_distance(const struct approach *approach)
 }
 
 /* A word comes back only when its widest counter does, so that is the usual choice. */
-static const struct found_counter *find_counter(const struct found_counters *counters,
-                                                const void *code, uint64_t *random)
+static const struct found_counter *find_counter(const struct sim_plan *plan, const void *code,
+                                                uint64_t *random)
 {
+    const struct found_counters *const counters = plan->counters;
     const uint64_t site = symbols_offset(code);
     const struct found_counter *found = NULL;
 
@@ -51,7 +52,7 @@ static const struct found_counter *find_counter(const struct found_counters *cou
         const struct found_counter *const counter = &counters->items[index];
 
         for (uint32_t each = 0; each < counter->site_count; each++) {
-            if (counter->sites[each] == site && counter->bits <= MAX_BITS &&
+            if (counter->sites[each] == site && counter->bits <= plan->widest_attacked &&
                 (!found || reusectl_below(random, 4) != 0))
                 found = counter;
         }
@@ -72,7 +73,7 @@ bool approach_aim(struct approach *approach, const struct sim_thread *holder,
         return approach->owner == NO_THREAD || approach->owner < scheduler.count;
     }
 
-    const struct found_counter *const counter = find_counter(plan->counters, holder->code, random);
+    const struct found_counter *const counter = find_counter(plan, holder->code, random);
 
     if (!counter)
         return false;

@@ -22,8 +22,8 @@ struct approach {
 };
 
 /*
- * Aims at the value that the thread holds. False if no counter of at most MAX_BITS is known in that
- * word.
+ * Aims at the value that the thread holds. False if that word has no known counter that the plan
+ * attacks.
  */
 bool approach_aim(struct approach *approach, const struct sim_thread *holder,
                   const struct sim_plan *plan, uint64_t *random);

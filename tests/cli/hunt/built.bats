@@ -52,6 +52,32 @@ END
     contains "$(prose hunt --workload ./ring.so --runs 1 --seed 1 --for 10m)" "so it was not attacked"
 }
 
+@test "a descriptor's state is no part of the sequence number above it" {
+    skip_if_sanitized
+    reusectl build "$SOURCE_DIR/tests/fixtures/library/transfer_mixed.c" --output transfer.so \
+        -- -I"$SOURCE_DIR"
+    found --workload ./transfer.so --bits 40 --skip-ahead
+    holds '(.counters | length > 0) and all(.counters[]; .low_bit == 16 and .bits == 40)'
+}
+
+@test "a counter of 48 bits is attacked only with --skip-ahead" {
+    free_list -DBITS=48
+    passes --workload ./list.so --runs 6 --strict
+    holds '.search.laps_fast_forwarded == 0 and (.search.wrap_in_reach | not)'
+    contains "$(prose hunt --workload ./list.so --runs 1 --seed 1 --for 10m)" \
+        "so it was not attacked; --skip-ahead would"
+    found --workload ./list.so --skip-ahead
+    has_counter 8 48
+}
+
+@test "a pass in which no counter was lapped says so, and does not meet --strict" {
+    free_list -DBITS=32
+    contains "$(prose hunt --workload ./list.so --threads 1 --runs 2 --seed 1 --for 10m)" \
+        "wraparound was not tested"
+    run -2 reusectl hunt --workload ./list.so --threads 1 --runs 2 --seed 1 --for 10m --strict
+    contains "$output" "no thread was held through a whole lap"
+}
+
 @test "where there is no period, the hunt says so and runs real laps" {
     skip_if_sanitized
     free_list -DBITS=14 -DNOISY
