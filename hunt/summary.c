@@ -79,6 +79,15 @@ struct phrase hunt_describe_doubt(const struct hunt *hunt, const struct witness 
     return text;
 }
 
+static const char *unattacked_remark(const struct hunt *hunt, uint32_t bits)
+{
+    if (bits > MAX_BITS)
+        return ", so it was not attacked";
+    if (bits > hunt_widest_attacked(hunt))
+        return ", so it was not attacked; --skip-ahead would attack it";
+    return "";
+}
+
 static void summarize_counters(struct page *page, const struct hunt *hunt)
 {
     const struct counter_survey *const survey = &hunt->survey;
@@ -91,10 +100,7 @@ static void summarize_counters(struct page *page, const struct hunt *hunt)
                  "-bit counter. One lap takes %s%s.",
                  counter->low_bit, counter->low_bit + counter->bits - 1, counter->place,
                  counter->bits, describe_wrap_time(counter).text,
-                 counter->bits <= hunt_widest_attacked(hunt) ? ""
-                 : counter->bits <= MAX_BITS
-                     ? ", so it was not attacked; --skip-ahead would attack it"
-                     : ", so it was not attacked");
+                 unattacked_remark(hunt, counter->bits));
     }
     if (hunt_made_no_lap(hunt))
         page_say(page, TONE_WARNING,

@@ -180,6 +180,7 @@ enum stop scheduler_advance(struct sim_thread *thread, const struct run_limit *l
     child_worker = (int32_t)thread->worker.index;
     scheduler.current = thread;
     allow_steps();
+    /* With nothing to do afterwards, the switch is a tail call, which fiber.h says is faster. */
     if (!scheduler_on_switch)
         return (enum stop)fiber_switch(&strategy_fiber, &thread->fiber, 0);
     scheduler_on_switch(thread);

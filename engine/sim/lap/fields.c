@@ -192,9 +192,9 @@ static uint128_t written_bits(const uint128_t *values, uint32_t count)
 /*
  * The counter is the narrowest field that only goes forward, and accounts for the most writes.
  *
- * A state that lies below a counter may only go forward too, between two counts. A bit that no
- * write changes tells the two apart, unless the wrap takes as long as a counter that includes the
- * bit would. Then the word holds a copy of such a counter now and then, as a ring's slot does.
+ * State bits below a counter can pass that test too, so the field stops at a bit that no write
+ * changes. The exception is a word that holds occasional copies of a wider counter, as a ring's
+ * slot does. It is known by its wrap, which takes as many operations as the wider counter's.
  */
 void field_extend_down(struct word_field *field, uint32_t floor, const uint128_t *values,
                        uint32_t count, uint32_t period_length)
